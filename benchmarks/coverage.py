@@ -83,10 +83,8 @@ def rain_misses(name, seed):
         generator = fit_storm_model(RainRecord(slots.ravel(), 60.0, pd.Timestamp(1960, 1, 1)))
     storms = generator.generate(4096, seed)
     sizes = simulate_floods(model, storms).table[["peak_m3s", "volume_m3"]].to_numpy().T
-    curves = [
-        sample_curves(sizes, rates, rates.sum()) for rates in generator.reweighted(storms, no_reduction, 200, seed)
-    ]
-    spread = Spread(curves[0], {"record": np.array(curves[1:])})
+    curves = sample_curves(sizes, np.array([*generator.reweighted(storms, no_reduction, 200, seed)]), True)
+    spread = Spread(curves[0], {"record": curves[1:]})
     low, high = spread.bounds(0, curves[0][0, 8], 100, 0.9)
     return int(truth > high) - int(truth < low)
 

@@ -1,8 +1,6 @@
 """Bounds on flood quantiles: how each source of doubt would have moved the frequency curves."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,73 +13,64 @@ from hydrosuite.stats.copulas import Copula
 from hydrosuite.stats.copulas._numerics import inside
 from hydrosuite.stats.margins import Parametric
 from hydrosuite.stats.return_periods import Occurrence
-from hydrosuite.stats.samples import weighted_quantile
-from hydrosuite.stats.sampling import sobol
 
 PERIODS_Y = np.concatenate([[1.1, 1.25, 1.5], np.outer(10.0 ** np.arange(7), [2, 5, 10]).ravel()])
 REPLICATES = 400
-_COMBINATIONS = 2048
+_NEAR_ZERO = 0.1  # of a replicate: a central value below this is too small to take a ratio to
+
+
+def carried(replicate: ArrayLike, central: ArrayLike, value: ArrayLike) -> Floats:
+    """What a value becomes if its central curve moves to a replicate: it moves in the same ratio.
+
+    Where the central curve is all but zero, as when few storms run off, the result tends to the replicate itself.
+    """
+    floor = np.maximum(_NEAR_ZERO * floats(replicate) - floats(central), 0)
+    return floats(replicate) * (floats(value) + floor) / np.maximum(floats(central) + floor, 1e-300)
+
+
+def _at(curves: Floats, return_period_y: ArrayLike) -> Floats:
+    place = np.interp(np.log(return_period_y), np.log(PERIODS_Y), np.arange(PERIODS_Y.size))
+    below = np.minimum(place.astype(np.int64), PERIODS_Y.size - 2)
+    return curves[..., below] * (below + 1 - place) + curves[..., below + 1] * (place - below)
 
 
 @dataclass(frozen=True, eq=False)
 class Spread:
     """For each source of doubt, equally likely frequency curves as (replicate, peak or volume, `PERIODS_Y`).
 
-    `central` is the curve that they vary about. Their departures from it are applied as ratios, and those of
-    different sources are multiplied.
+    `central` is the curve that they vary about. If there are several sources, `combined` has curves under all at once.
     """
 
     central: Floats
     sources: dict[str, Floats]
+    combined: Floats | None = None
 
-    def _offset(self) -> Floats:
-        """A trace added to every quantile, so that a flood of zero can have an upper bound above it."""
-        return (
-            1e-3 * np.maximum(self.central[:, [np.searchsorted(PERIODS_Y, 100)]], 1e-3 * self.central[:, -1:]) + 1e-300
+    def curves(self, source: str | None = None, count: int | None = None) -> Floats:
+        """The replicates of one source or of all; or so many of them, taken evenly in order of size."""
+        curves = self.sources[source] if source else self.combined
+        curves = next(iter(self.sources.values())) if curves is None else curves
+        if count is None or count >= len(curves):
+            return curves
+        order = np.argsort(curves[:, 0, np.searchsorted(PERIODS_Y, 100)], kind="stable")
+        return curves[order[((np.arange(count) + 0.5) / count * order.size).astype(np.int64)]]
+
+    def moved(self, curves: Floats, variable: int, value: ArrayLike, return_period_y: ArrayLike) -> Floats:
+        """Under some replicates, peaks (variable 0) or volumes (1) that have these return periods on their own."""
+        return carried(
+            _at(curves[..., variable, :], return_period_y), _at(self.central[variable], return_period_y), value
         )
-
-    def rescaled(self, curves: Floats, own_central: Floats) -> Floats:
-        """Curves that vary about another central one, moved to vary in the same ratios about this."""
-        return (
-            (curves + self._offset()) * (self.central + self._offset()) / (own_central + self._offset())
-            - self._offset()
-        ).clip(0)
-
-    def log_ratios(self, source: str | None = None, count: int = _COMBINATIONS) -> Floats:
-        """One source's replicates, or some combinations of all, as the logs of their ratios to the central curve."""
-        if source is not None:
-            return np.log((self.sources[source] + self._offset()) / (self.central + self._offset()))
-        uniforms = sobol(count, len(self.sources), 0)
-        # Each source's replicates are put in order of size, so that a few even draws among them stand for all.
-        each = [ratios[np.argsort(ratios[:, 0].mean(axis=1))] for ratios in map(self.log_ratios, self.sources)]
-        return np.sum(
-            [ratios[(u * len(ratios)).astype(np.int64)] for ratios, u in zip(each, uniforms.T, strict=True)], 0
-        )
-
-    @staticmethod
-    def at(log_ratios: Floats, return_period_y: ArrayLike) -> Floats:
-        """Ratios given for `PERIODS_Y` along their last axis, at other periods."""
-        place = np.interp(np.log(return_period_y), np.log(PERIODS_Y), np.arange(PERIODS_Y.size))
-        below = np.minimum(place.astype(np.int64), PERIODS_Y.size - 2)
-        return log_ratios[..., below] * (below + 1 - place) + log_ratios[..., below + 1] * (place - below)
-
-    @cached_property
-    def _combined(self) -> Floats:
-        return self.log_ratios()
 
     def bounds(self, variable: int, value: float, return_period_y: float, confidence: float) -> tuple[float, float]:
-        """Bounds on a peak (variable 0) or volume (1) that has this return period on its own. They always hold it."""
-        offset = float(self._offset()[variable, 0])
-        if value > 0:  # a ratio to a flood of zero says nothing about one that runs
-            return_period_y = max(return_period_y, PERIODS_Y[np.argmax(self.central[variable] > 0)])
-        ratios = np.exp(self.at(self._combined[:, variable], return_period_y))
-        low, high = (value + offset) * np.quantile(ratios, [0.5 - confidence / 2, 0.5 + confidence / 2]) - offset
-        return float(np.clip(low, 0, value)), float(max(high, value))
+        """Bounds on such a peak or volume. They always hold it."""
+        moved = self.moved(self.curves(), variable, value, return_period_y)
+        low, high = np.quantile(moved, [0.5 - confidence / 2, 0.5 + confidence / 2])
+        return float(min(low, value)), float(max(high, value))
 
     def shares(self, variable: int, return_period_y: float) -> dict[str, float]:
-        """Each source's share of the variance of the logarithm."""
+        """Each source's share of the variance of the logarithm. A trace is added, as a flood may be zero."""
+        trace = 0.01 * _at(self.curves()[:, variable], return_period_y).mean() + 1e-300
         return variance_shares(
-            {name: self.at(self.log_ratios(name)[:, variable], return_period_y) for name in self.sources}
+            {name: np.log(_at(curves[:, variable], return_period_y) + trace) for name, curves in self.sources.items()}
         )
 
 
@@ -91,22 +80,16 @@ def variance_shares(samples: dict[str, Floats]) -> dict[str, float]:
     return {name: variance / (sum(variances.values()) or np.nan) for name, variance in variances.items()}
 
 
-def sample_curves(sizes: Iterable[Floats], weight: Floats, events_per_year: float | None) -> Floats:
-    """The frequency curves of a weighted sample of peaks and volumes."""
-    level = 1 - Occurrence(events_per_year).event_exceedance(PERIODS_Y)
-    return np.array([weighted_quantile(values, weight, level) for values in sizes])
-
-
-def reweighted_curves(sizes: Floats, weights: Iterable[Floats], are_rates: bool) -> list[Floats]:
-    """`sample_curves` under each of some weights, which may be yearly rates. The sizes are sorted only once."""
-    orders = np.argsort(sizes, kind="stable")
-    pairs = list(zip(np.take_along_axis(sizes, orders, 1), orders, strict=True))
-    return [
-        np.vstack(
-            [sample_curves([values], weight[order], weight.sum() if are_rates else None) for values, order in pairs]
-        )
-        for weight in weights
-    ]
+def sample_curves(sizes: Floats, weights: Floats, are_rates: bool) -> Floats:
+    """The frequency curves of a sample of peaks and volumes, under each row of weights, which may be yearly rates."""
+    total = weights.sum(axis=1, keepdims=True)
+    levels = 1 - Occurrence(1.0 if are_rates else None).event_exceedance(PERIODS_Y) / np.where(are_rates, total, 1)
+    curves = np.empty((len(weights), len(sizes), PERIODS_Y.size))
+    for variable, order in enumerate(np.argsort(sizes, kind="stable")):
+        ordered, shares = sizes[variable, order], weights[:, order] / total
+        middles = shares.cumsum(axis=1) - shares / 2
+        curves[:, variable] = [np.interp(*row, ordered) for row in zip(levels, middles, strict=True)]
+    return curves
 
 
 def model_curves(model: FloodModel) -> Floats:

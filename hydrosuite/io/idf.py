@@ -11,7 +11,7 @@ from hydrosuite.arrays import Floats
 from hydrosuite.errors import InputError, suggest
 from hydrosuite.io import layout
 from hydrosuite.io.keys import IdfFile, TableFile
-from hydrosuite.io.measures import DEPTH_MM, INTENSITY_MM_H, TIME_S
+from hydrosuite.io.measures import DEPTH_MM, INTENSITY_MM_H, TIME_S, same_unit
 from hydrosuite.io.table import Column, Table, plain, read_table, table_from_rows, table_rows
 from hydrosuite.rainfall.idf import IdfTable
 from hydrosuite.rainfall.mass_curves import ListedMassCurves
@@ -24,6 +24,34 @@ _PERIOD = re.compile(
     re.IGNORECASE,
 )
 _DURATION_WORDS, _PERIOD_WORDS = r"dur\w*|dauer\w*|d|time", r"return|period|t|tr|rp|ari|aep|recurrence|years?"
+_CORNER_DURATION = re.compile(r"\b(?:dur|dauer|time\b|min|h\b|hrs?\b|hours?|d\b)")
+_CORNER_PERIOD = re.compile(r"\b(?:return|period|recurr|freq|year|(?:tr|rp|ari|aep)\b|t\b(?! (?:h|min|d)\b))")
+_USUAL_PERIODS_Y = {
+    1,
+    1.5,
+    2,
+    2.33,
+    3,
+    4,
+    5,
+    10,
+    15,
+    20,
+    25,
+    30,
+    40,
+    50,
+    75,
+    100,
+    150,
+    200,
+    250,
+    300,
+    500,
+    1e3,
+    2e3,
+    1e4,
+}
 _MOST_ROWS = 5000
 _PATTERN_KNOTS = 241
 
@@ -62,18 +90,38 @@ def _first_block(rows: list[layout.Row], source: IdfFile, semicolons: bool) -> T
         return sum(layout.is_value(cell.strip()) for cell in cells[1:])
 
     width = max((values(cells) for _, cells in rows), default=0)
-    full = [
-        row
-        for row, (_, cells) in enumerate(rows)
-        if 2 * values(cells) > width >= 2 and layout.is_value(cells[0].strip())
-    ]
-    first = next((row for row in full if row > 0), None)
-    if first is None:
+    full = [2 * values(cells) > width >= 2 for _, cells in rows]
+    labelled = [is_full and _is_label(cells[0]) for is_full, (_, cells) in zip(full, rows, strict=True)]
+    if not any(labelled[1:]):
         raise InputError("it has no table. Give a row of return periods, and below it a row for each duration.")
-    end = next((row for row in range(first, len(rows)) if row not in full), len(rows))
-    if end + 1 < len(rows):
-        notes.assume(f"Only the table that ends on line {rows[end - 1][0]} was read.")
-    return replace(table_from_rows(iter(rows[first - 1 : end]), source, header_row=0), decimal_comma_likely=semicolons)
+    first = labelled.index(True, 1)
+    kept = [rows[first - 1]]
+    for row, (line, cells) in enumerate(rows[first:], first):
+        below = next((rows[later][1] for later in range(row, len(rows)) if full[later]), None)
+        goes_on = below and _is_label(below[0]) and below[0] not in [other[0] for _, other in kept]
+        if full[row] and (labelled[row] or cells[1:] != kept[0][1][1:]):
+            kept.append((line, cells))
+        elif goes_on or _is_label(cells[0]):
+            notes.warn(f"Line {line} ('{cells[0]}') has too few numbers, and was left out.")
+        else:
+            notes.assume(f"Only the table that ends on line {kept[-1][0]} was read.")
+            break
+    table = table_from_rows(iter(kept), source, header_row=0, has_footer=False)
+    return replace(table, decimal_comma_likely=semicolons)
+
+
+def _is_label(cell: str) -> bool:
+    return layout.is_value(cell := cell.strip()) or bool(_DURATION.fullmatch(cell) or _PERIOD.fullmatch(cell))
+
+
+def _number(text: str) -> float:
+    """No duration or return period has three decimals, so 1,440 has a thousands separator."""
+    return float(text.replace(",", "" if re.fullmatch(r"[1-9]\d?,\d{3}", text) else "."))
+
+
+def _check_unit(header: str, unit: str) -> None:
+    if (stated := DEPTH_MM.named_in(header) or INTENSITY_MM_H.named_in(header)) and not same_unit(stated, unit):
+        raise InputError(f"its header says {stated}, but `unit` is {unit}. Correct one of them.")
 
 
 def _long(table: Table, source: IdfFile) -> tuple[Floats, Floats, Floats] | None:
@@ -84,6 +132,7 @@ def _long(table: Table, source: IdfFile) -> tuple[Floats, Floats, Floats] | None
     column = table.pick(
         None, "file", r"depth|rain\w*|intensity|precip\w*", [c for c in table.columns if c not in durations + periods]
     )
+    _check_unit(column.name, source.unit)
     duration_h, row = np.unique(_durations_h(list(durations[0]), durations[0].name, source), return_inverse=True)
     period_y, place = np.unique(_periods_y(list(periods[0]), periods[0].name), return_inverse=True)
     values = np.full((duration_h.size, period_y.size), np.nan)
@@ -105,14 +154,31 @@ def _wide(table: Table, source: IdfFile) -> tuple[Floats, Floats, Floats]:
         raise InputError("its header has no return periods or durations. Head the columns 2, 10, 100 and so on.")
     values = np.column_stack([table.complete_numbers(column) for column in columns])
     top = [column.name for column in columns]
-    by_period = table.matching(_PERIOD_WORDS, [side]) and not table.matching(_DURATION_WORDS, [side])
-    if all(_DURATION.fullmatch(name) for name in top) or (by_period and not _DURATION.fullmatch(side.sample[0])):
-        return _durations_h(top, "", source), _periods_y(list(side), side.name), values.T
-    return (
-        _durations_h(list(side), side.name, source),
-        _periods_y(top, side.name if "aep" in plain(side.name) else ""),
-        values,
-    )
+    for name in top:
+        _check_unit("".join(re.findall(r"[(\[].*", name)), source.unit)
+    top = [re.sub(r"\s*[(\[](?:mm|in)\b.*", "", name) for name in top]
+    chances = side.name if "aep" in plain(side.name) else ""
+    if source.durations == "columns" or (source.durations is None and _durations_on_top(list(side), top, side.name)):
+        return _durations_h(top, side.name, source), _periods_y(list(side), chances), values.T
+    return _durations_h(list(side), side.name, source), _periods_y(top, chances), values
+
+
+def _durations_on_top(side: list[str], top: list[str], corner: str) -> bool:
+    """By the labels' own units; or for bare numbers, by the corner's words and by which are usual return periods."""
+    for labels, on_top in ((top, True), (side, False)):
+        if any(map(_DURATION.fullmatch, labels)):
+            return on_top
+    bare = [all(re.fullmatch(_NUMBER, label) for label in labels) for labels in (side, top)]
+    if not all(bare):
+        return bare[1]
+    duration, period = (pattern.search(plain(corner)) for pattern in (_CORNER_DURATION, _CORNER_PERIOD))
+    votes = {bool(period and (not duration or period.start() < duration.start()))} if duration or period else set()
+    usual = [_USUAL_PERIODS_Y.issuperset(map(_number, labels)) for labels in (side, top)]
+    if len(votes := votes | ({usual[0]} if usual[0] != usual[1] else set())) != 1:
+        raise InputError(
+            'its durations may run down the side or along the top. Set `durations` to "rows" or "columns".'
+        )
+    return votes.pop()
 
 
 def _durations_h(cells: list[str], header: str, source: IdfFile) -> Floats:
@@ -125,14 +191,14 @@ def _durations_h(cells: list[str], header: str, source: IdfFile) -> Floats:
             number, own = cell, unit
         else:
             raise InputError(f"the duration '{cell}' has no known unit. Write it as '30 min', or set `duration_unit`.")
-        result.append(float(number.replace(",", ".")) * TIME_S.factor(own) / SECONDS_PER_HOUR)
+        result.append(_number(number) * TIME_S.factor(own) / SECONDS_PER_HOUR)
     return np.array(result)
 
 
 def _periods_y(cells: list[str], header: str) -> Floats:
     result = []
     for cell in cells:
-        if not (match := _PERIOD.fullmatch(cell.lstrip("'"))) or (number := float(match[2].replace(",", "."))) == 0:
+        if not (match := _PERIOD.fullmatch(cell.lstrip("'"))) or (number := _number(match[2])) == 0:
             raise InputError(f"'{cell}' is not a return period. Write it in years, as 100, or as a probability, as 1%.")
         mark, is_chance = (match[3] or "").lower(), "aep" in f"{cell} {header}".lower() and not match[1]
         if mark == "%" or (is_chance and "%" in header):

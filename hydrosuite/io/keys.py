@@ -227,6 +227,7 @@ class IdfFile(TableFile):
     """Depths or intensities by duration and return period."""
 
     unit: str
+    durations: Annotated[Literal["rows", "columns"], AnyCase] | None = None
     duration_unit: Annotated[Literal["min", "h", "d"], AnyCase] | None = None
     series: Annotated[Literal["annual", "partial"], AnyCase] | None = None
     record_years: Annotated[Count, Field(ge=10, le=10_000)] | None = None

@@ -57,7 +57,7 @@ def _regularity(text: str, delimiter: str) -> float:
     rows: list[list[str]] = []
     with suppress(InputError):  # the rows above a fault still show the delimiter
         rows.extend(cells for _, cells in islice(split_rows(text, delimiter), SAMPLE_ROWS))
-    later = rows[len(rows) // 2 :]
+    later = [cells for cells in rows[len(rows) // 2 :] if re.search(r"\d", "".join(cells))]
     split = sum(len(cells) > 1 and any(is_value(cell.strip()) for cell in cells) for cells in later)
     if 3 * split <= len(later):
         return 0

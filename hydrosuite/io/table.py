@@ -177,7 +177,11 @@ def table_rows(source: TableFile) -> tuple[Iterator[Row], bool]:
 
 
 def table_from_rows(
-    rows: Iterator[Row], source: TableFile, key_column: int | None = None, header_row: int | None = None
+    rows: Iterator[Row],
+    source: TableFile,
+    key_column: int | None = None,
+    header_row: int | None = None,
+    has_footer: bool = True,
 ) -> Table:
     """The table in some rows, below any titles and above any footer. Data rows have a value in the key column."""
     sample = list(islice(rows, layout.SAMPLE_ROWS))
@@ -197,7 +201,8 @@ def table_from_rows(
     columns = [
         Column(name, list(parts), all_lines) for name, parts in zip(names, zip(*blocks, strict=True), strict=True)
     ]
-    table = _without_footer(Table(columns, source), columns[min(key, len(columns) - 1)])
+    table = Table(columns, source)
+    table = _without_footer(table, columns[min(key, len(columns) - 1)]) if has_footer else table
     table = replace(table, columns=[column for column in table.columns if column.name or column.sample])
     return _filtered(table, source.where or {})
 

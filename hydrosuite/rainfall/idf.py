@@ -68,11 +68,11 @@ class IdfTable:
     def from_power_law(cls, a_mm: ArrayLike, n: ArrayLike, return_period_y: ArrayLike) -> "IdfTable":
         """h = a tⁿ for t in hours, with an `a`, and one `n` or several, for each return period."""
         order = np.argsort(floats(return_period_y))
-        depth_mm = floats(a_mm) * DURATIONS_H[:, None] ** floats(n)
-        # Laws with different exponents cross somewhere. Outside the hours that they are fitted to, that is mended.
-        fitted = (DURATIONS_H >= 1) & (DURATIONS_H <= 24)
-        depth_mm = np.where(fitted[:, None], depth_mm[:, order], np.sort(depth_mm, axis=1))
-        return cls(DURATIONS_H, floats(return_period_y)[order], depth_mm)
+        duration_h = DURATIONS_H[DURATIONS_H <= 24]  # such laws are seldom fitted beyond a day
+        depth_mm = floats(a_mm) * duration_h[:, None] ** floats(n)
+        # Laws with different exponents cross somewhere. Below the hours that they are fitted to, that is mended.
+        depth_mm = np.where(duration_h[:, None] >= 1, depth_mm[:, order], np.sort(depth_mm, axis=1))
+        return cls(duration_h, floats(return_period_y)[order], depth_mm)
 
     @staticmethod
     def _variate(probability: ArrayLike, shape: float) -> Floats:

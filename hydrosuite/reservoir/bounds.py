@@ -29,11 +29,13 @@ class Rerouting:
         usual_y = PERIODS_Y[np.searchsorted(PERIODS_Y[:-1], 1 / model.occurrence.annual_probability(0.5))]
         self._periods_y = [np.maximum(1 / model.occurrence.annual_probability(1 - level), usual_y) for level in levels]
 
-    def peaks(self, log_ratios: Floats) -> Floats:
-        """The floods' highest levels and outflows, as (replicate, level or outflow, flood)."""
+    def peaks(self, spread: Spread, curves: Floats) -> Floats:
+        """The floods' highest levels and outflows under some curves, as (replicate, level or outflow, flood)."""
         draws, results = self._draws, []
-        for replicate in log_ratios:
-            peak, volume = (np.exp(Spread.at(*pair)) for pair in zip(replicate, self._periods_y, strict=True))
+        sizes = np.array([draws.peak_m3s, draws.volume_m3])
+        for replicate in curves:
+            moved = [spread.moved(replicate, n, sizes[n], self._periods_y[n]) for n in range(2)]
+            peak, volume = np.divide(moved, sizes, np.ones(sizes.shape), where=sizes > 0).clip(1e-6)
             stretched = Draws(draws.flow_m3s * peak[:, None], draws.step_s * volume / peak, draws.weight)
             results.append(self._response.peaks(stretched, self._start_m))
         return np.array(results)

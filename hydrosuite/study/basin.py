@@ -120,7 +120,14 @@ class Basin:
             "mean_strickler": mapped.mean_strickler * self.surface.mean_strickler / self.mapped.mean_strickler,
         }
         slower = np.append(1, mapped.travel_time_h()[1:] / self.mapped.travel_time_h()[1:])
-        return Basin(mapped, self.mapped_timing.scaled(slower), runoff.model_copy(update=means))
+        if not np.isclose(means["mean_curve_number"], mapped.mean_curve_number):
+            notes.warn(
+                f"Its curve numbers were scaled as the study's are, from a mean of {mapped.mean_curve_number:.1f} to "
+                f"{means['mean_curve_number']:.1f}."
+            )
+        # The NRCS lag is the one formula that depends on the curve number.
+        timing = Timing.of(mapped, "nrcs") if runoff.timing == "nrcs" else self.mapped_timing.scaled(slower)
+        return Basin(mapped, timing, runoff.model_copy(update=means))
 
 
 def write_basin(basin: Basin, output: Output) -> None:

@@ -16,7 +16,7 @@ from hydrosuite.study.reservoir import DamCheck
 from hydrosuite.study.schema.floods import StatisticsKeys
 
 _MOST_FLOODS = 2000
-_REROUTINGS = 64
+_REROUTINGS = 128
 _UNITS = (("peak", "m3s"), ("volume", "m3"))
 
 
@@ -82,8 +82,8 @@ def reservoir_bounds(check: DamCheck, frequency: pd.DataFrame, summary: dict[str
         return []
     rerouting = Rerouting(dam.response, case.generator, case.model, dam.start, case.study.seed)
     tails = 0.5 + case.study.uncertainty.confidence * np.array([-0.5, 0.5])
-    plain = rerouting.peaks(0 * spread.log_ratios(count=1))
-    varied = rerouting.peaks(spread.log_ratios(count=2 * _REROUTINGS))
+    plain = rerouting.peaks(spread, spread.central[None])
+    varied = rerouting.peaks(spread, spread.curves(count=_REROUTINGS))
     for variable, (name, unit) in enumerate((("level", "m"), ("outflow", "m3s"))):
         change = rerouting.quantiles(varied[:, variable], periods_y) - rerouting.quantiles(
             plain[:, variable], periods_y
@@ -105,15 +105,12 @@ def reservoir_bounds(check: DamCheck, frequency: pd.DataFrame, summary: dict[str
             }
     levels_m = dict.fromkeys(spread.sources, varied[:, 0])
     if len(levels_m) > 1:
-        levels_m = {name: rerouting.peaks(_thinned(spread, name))[:, 0] for name in spread.sources}
+        levels_m = {
+            name: rerouting.peaks(spread, spread.curves(name, _REROUTINGS // 4))[:, 0] for name in spread.sources
+        }
     curves = {name: rerouting.quantiles(values, periods_y) for name, values in levels_m.items()}
     return [
         {"quantity": "level", "return_period_y": period}
         | variance_shares({name: c[:, n] for name, c in curves.items()})
         for n, period in enumerate(periods_y)
     ]
-
-
-def _thinned(spread: Spread, source: str) -> np.ndarray:
-    ratios = spread.log_ratios(source)
-    return ratios[:: -(-len(ratios) // (_REROUTINGS // 2))]

@@ -68,6 +68,8 @@ def run_calibration(keys: CalibrationKeys, basin: Basin, seed: int, confidence: 
     sets.insert(2, "mean_strickler", strickler * sets.time_factor ** (1 / ROUGHNESS_EXPONENT))
     output.write_table("calibration/sets.csv", sets)
     best = sets.iloc[0].drop(["time_factor", "likelihood", "weight"]).to_dict()
+    if replaced := [key for key in best if key in basin.keys.model_fields_set and not getattr(keys, key)]:
+        notes.warn(f"The calibration replaces `runoff.{replaced[0]}`. To keep it, give it equal ends in [calibration].")
     events = pd.DataFrame(
         [_write_event(result, case, number, confidence, output) for number, case in enumerate(cases, 1)]
     )

@@ -1,6 +1,7 @@
 """Which of an IDF table's storm durations give the design floods."""
 
 import pandas as pd
+from scipy import ndimage
 
 from hydrosuite import notes
 from hydrosuite.rainfall.idf import IdfStorms
@@ -18,12 +19,19 @@ def report_durations(case: Case, generator: IdfStorms, output: Output) -> None:
         share = above.weight.groupby(above.rain_duration_h).sum().reindex(generator.duration_h, fill_value=0)
         columns = {"return_period_y": period_y, "duration_h": generator.duration_h}
         shares.append(pd.DataFrame(columns | {"share": share.to_numpy() / share.sum()}))
-        entry["critical_duration_h"] = share.idxmax()
-        if share.size > 1 and share.idxmax() in generator.duration_h[[0, -1]]:
+        # Neighbouring shares are often all but tied, so they are smoothed before the largest is taken.
+        critical_h = entry["critical_duration_h"] = generator.duration_h[
+            ndimage.gaussian_filter1d(share, 1.0, mode="nearest").argmax()
+        ]
+        if share.size > 1 and critical_h in generator.duration_h[[0, -1]]:
             notes.warn(
-                f"The critical duration ({share.idxmax():.3g} h) is at the end of those tried, so floods may be "
+                f"The critical duration ({critical_h:.3g} h) is at the end of those tried, so floods may be "
                 "understated. Extend the IDF table, or set `durations_h`."
             )
+    notes.assume(
+        f"Storms last from {generator.duration_h[0]:.3g} to {generator.duration_h[-1]:.3g} h, and the longest set the "
+        "flood volumes. Durations near the critical one matter almost as much; see durations.csv."
+    )
     output.write_table("durations.csv", pd.concat(shares))
     first_y, last_y = generator.table.return_period_y[[0, -1]]
     periods_y = case.study.design.return_periods

@@ -54,7 +54,9 @@ class Climate:
                 return cls(keys, read_idf(keys.idf), patterns)
             with located("`rainfall.idf`"):
                 a_mm = np.array(keys.idf.a) * DEPTH_MM.factor(keys.idf.unit)
-                notes.assume("The law h = a tⁿ is used at all durations, though most are fitted from 1 to 24 h.")
+                notes.assume(
+                    "The law h = a tⁿ is taken to hold from 5 min to 24 h, though most are fitted from 1 h up."
+                )
                 return cls(keys, IdfTable.from_power_law(a_mm, keys.idf.n, keys.idf.return_periods), patterns)
         if keys.model is None or isinstance(keys.model, str):
             notes.warn("The storms are those of the Imera basin in Sicily. Anywhere else they are only illustrative.")

@@ -5,13 +5,15 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hydrosuite import notes
+from hydrosuite.arrays import Floats, Ints
 from hydrosuite.errors import InputError
-from hydrosuite.floods.bounds import Spread, lognormal_between, reweighted_curves, sample_curves
+from hydrosuite.floods.bounds import Spread, lognormal_between
 from hydrosuite.floods.hydrograph import Hydrograph
+from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.simulation import flood_sizes, simulate_floods
+from hydrosuite.floods.storm_bounds import storm_spread
 from hydrosuite.io.storms import write_storms
 from hydrosuite.rainfall.areal import RainField, Reduction
 from hydrosuite.rainfall.idf import IdfStorms
@@ -33,9 +35,8 @@ from hydrosuite.study.rainfall import Climate
 from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.rainfall import RainfallKeys
 
-# The first 2ⁿ storms of a Sobol sequence are a balanced sample of their own.
-_PARAMETER_SETS, _REROUTED_STORMS = 32, 512
-_RECORDS, _REWEIGHTED_STORMS = 200, 4096
+_PARAMETER_SETS, _RECORDS = 32, 200
+_REWEIGHTED_STORMS = 4096  # the first 2ⁿ storms of a Sobol sequence are a balanced sample of their own
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,9 @@ class Simulation:
             inner = output.within(folder := f"scenarios/{number}")
             with notes.about(f"Scenario '{scenario.name}'", only_new=True):
                 basin = self.basin.under(scenario, self.study.catchment)
-                keys = self.keys.model_copy(update={"depth_factor": scenario.depth_factor or self.keys.depth_factor})
+                keys = self.keys.model_copy(
+                    update={"depth_factor": (scenario.depth_factor or 1) * self.keys.depth_factor}
+                )
                 study = self.study.model_copy(
                     update={"uncertainty": self.study.uncertainty.model_copy(update={"bounds": False})}
                 )
@@ -129,7 +132,7 @@ class Simulation:
         output.resolve("runoff", time_step_min=model.time_step_min)
         with output.stage("Routing storms", len(storms)) as advance:
             floods = simulate_floods(model, storms.scaled(self.keys.depth_factor), wetness, advance)
-        doubt = partial(self._spread, generator, model, storms, floods.table)
+        doubt = partial(self._spread, generator, model, storms, floods)
         case = Case(
             self.study, floods, time_step_min=model.time_step_min, baseflow_m3s=basin.keys.baseflow_m3s, doubt=doubt
         )
@@ -137,29 +140,20 @@ class Simulation:
         if isinstance(generator, IdfStorms):
             report_durations(case, generator, output)
 
-    def _spread(self, generator: StormModel, model: RunoffModel, storms: Storms, floods: pd.DataFrame) -> Spread:
+    def _spread(self, generator: StormModel, model: RunoffModel, storms: Storms, floods: Floods) -> Spread:
         """How the frequency curves move with the runoff parameters, and with the rain's record."""
-        rate, sizes = storms.storms_per_year, floods[["peak_m3s", "volume_m3"]].to_numpy().T
-        central = sample_curves(sizes, storms.weight, rate)
-
-        def about_central(curves: list[np.ndarray]) -> np.ndarray:
-            """Curves from a few of the storms, the first with nothing changed, moved onto those from all of them."""
-            return Spread(central, {}).rescaled(np.array(curves[1:]), curves[0])
-
-        few = storms.take(np.arange(min(_REROUTED_STORMS, len(storms)))).scaled(self.keys.depth_factor)
-        wetness = np.broadcast_to(self.basin.retention_factor(len(few), self.study.seed), len(few))
-        curves = [sample_curves(sizes[:, : len(few)], few.weight, rate)]
-        for variant in map(self.variants.take, range(_PARAMETER_SETS)):
-            changed = replace(variant, retention_factor=wetness * variant.retention_factor)
-            curves.append(sample_curves(flood_sizes(model, few, changed)[:2], few.weight, rate))
-        sources = {"runoff": about_central(curves)}
         some = storms.take(np.arange(min(_REWEIGHTED_STORMS, len(storms))))
-        weights = generator.reweighted(some, self.reduction, _RECORDS, self.study.seed)
-        if curves := reweighted_curves(sizes[:, : len(some)], weights, rate is not None):
-            sources["record"] = about_central(curves)
-        else:
+        if not (weights := [*generator.reweighted(some, self.reduction, _RECORDS, self.study.seed)]):
             notes.warn("The bounds leave out the doubt in the IDF table itself. Give its `record_years` to include it.")
-        return Spread(central, sources)
+            some, weights = storms, [storms.weight * (storms.storms_per_year or 1)]
+        wetness = np.broadcast_to(self.basin.retention_factor(len(some), self.study.seed), len(some))
+
+        def reroute(rows: Ints) -> list[Floats]:
+            few, sets = some.take(rows).scaled(self.keys.depth_factor), map(self.variants.take, range(_PARAMETER_SETS))
+            wetted = (replace(each, retention_factor=wetness[rows] * each.retention_factor) for each in sets)
+            return [flood_sizes(model, few, variant)[:2] for variant in wetted]
+
+        return storm_spread(floods, np.array(weights), reroute)
 
     def _one_storm(self, output: Output, field: RainField) -> None:
         basin, rain_step_min = self.basin, field.clock.time_step_min

@@ -64,8 +64,24 @@ def test_a_table_that_falls_is_refused(row, column, cause):
             "mm",
         ),
         ("duration  2-yr  10-yr  100-yr\n30min  10  15  22\n2h  20  30  44\n", "mm"),
+        ("T (years) / Duration (h),0.5,2\n2,10,20\n10,15,30\n100,22,44\n", "mm"),
+        ("Return period \\ duration (min),30,120\n2,10,20\n10,15,30\n100,22,44\n", "mm"),
+        ("AEP,30 min (mm),2 h (mm)\n50%,10,20\nT10,15,30\n1 in 100,22,44\n", "mm"),
+        ("duration,2,10,100\n30 min,10,15,22\n1 h,-,-,-\nHours\n2 h*,20,30,44\n* estimated\n", "mm"),
     ],
-    ids=["plain", "intensity", "percent", "transposed", "long", "with-bounds", "blanks"],
+    ids=[
+        "plain",
+        "intensity",
+        "percent",
+        "transposed",
+        "long",
+        "with-bounds",
+        "blanks",
+        "corner",
+        "minutes",
+        "marks",
+        "gaps",
+    ],
 )
 def test_published_layouts_give_the_same_table(tmp_path, text, unit):
     (tmp_path / "idf.csv").write_text(text)
@@ -85,6 +101,9 @@ def test_partial_series_periods_become_annual_ones(tmp_path):
     [
         ("duration,2,10\n1,10,15\n6,20,30\n", "mm", "duration_unit"),
         ("duration_h,2,10\n1,10,15\n6,20,30\n", "mm/h", "If these are depths"),
+        (",2,10\n5,10,15\n30,20,30\n", "mm", "Set `durations`"),
+        ("duration_h,2-yr (in),10-yr (in)\n1,1,1.5\n6,2,3\n", "mm", "header says in"),
+        ("duration,2,10\n1 h,10,15\n6 h,20,30\ndaily,30,40\n", "mm", "'daily'"),
     ],
 )
 def test_a_table_in_doubt_is_refused(tmp_path, text, unit, cause):

@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import hydrosuite
-from hydrosuite.floods.bounds import PERIODS_Y, Spread
+from hydrosuite.floods import Floods
+from hydrosuite.floods.storm_bounds import storm_spread
 from hydrosuite.stats.bootstrap import plausible_margins
 from hydrosuite.stats.margins import GEV, GPD, Exponential, Lognormal
 from tests.builders import JACKSBORO, run_study
@@ -28,10 +30,27 @@ def test_90_per_cent_bounds_hold_the_true_100_year_value_about_that_often(truth)
 
 
 def test_independent_sources_add_in_variance():
-    central, scores = np.full((2, PERIODS_Y.size), 100.0), stats.norm.ppf((np.arange(400) + 0.5) / 400)[:, None, None]
-    spread = Spread(central, {"a": central * np.exp(0.3 * scores), "b": central * np.exp(0.4 * scores)})
-    assert spread.bounds(0, 100, 50, 0.9) == pytest.approx((44.0, 227.6), rel=0.02)
-    assert spread.shares(0, 50) == pytest.approx({"a": 0.36, "b": 0.64}, abs=0.005)
+    """Peaks are exponential. The record scales them by e^(0.3 z), and the runoff parameters by e^(0.4 z)."""
+    chance = np.geomspace(1, 1e-9, 4096)
+    peak_m3s, weight = -np.log(chance), -np.gradient(chance)
+    table = pd.DataFrame({"peak_m3s": peak_m3s, "volume_m3": peak_m3s, "rain_mm": peak_m3s, "weight": weight})
+    records, sets = (stats.norm.ppf((np.arange(count) + 0.5) / count) for count in (200, 32))
+    weights = [-np.gradient(chance ** np.exp(-0.3 * z)) for z in (0, *np.random.default_rng(1).permutation(records))]
+    spread = storm_spread(
+        Floods(table), np.array(weights), lambda rows: [np.tile(peak_m3s[rows], (2, 1)) * np.exp(0.4 * z) for z in sets]
+    )
+    assert spread.bounds(0, 100, 50, 0.9) == pytest.approx((44.0, 227.6), rel=0.03)
+    assert spread.shares(0, 50) == pytest.approx({"record": 0.36, "runoff": 0.64}, abs=0.04)
+
+
+def test_where_few_storms_run_off_the_upper_bound_is_that_of_a_wetter_catchment(tmp_path):
+    tables = {"rainfall": {"model": "imera"}, "design": {"return_periods": [2, 5, 10, 25, 100, 500]}}
+    dry = run_study(tmp_path, catchment=JACKSBORO | {"curve_number": 25}, **tables).table("frequency")
+    wetter = JACKSBORO | {"curve_number": 25400 / (254 + 0.33 * (25400 / 25 - 254))}
+    wet = run_study(tmp_path, catchment=wetter, uncertainty={"bounds": False}, **tables).table("frequency")
+    assert dry.peak_m3s[2] == 0
+    assert dry.peak_upper_m3s.is_monotonic_increasing
+    np.testing.assert_allclose(dry.volume_upper_m3[2:], wet.volume_m3[2:], rtol=0.25)
 
 
 def test_every_design_figure_of_the_example_has_bounds_around_it(jacksboro):

@@ -157,3 +157,18 @@ def test_a_reservoir_gets_the_outflows_of_routing_every_simulated_flood(surface,
     direct = [route(reservoir, flood, 0).peak_outflow_m3s for flood in floods.hydrographs(np.arange(2000))]
     expected = np.quantile(direct, [0.9, 0.99], weights=floods.table.weight, method="inverted_cdf")
     np.testing.assert_allclose(results.table("frequency").outflow_m3s[[0, 2]], expected, rtol=tolerance)
+
+
+def test_a_scenario_gives_the_flood_of_the_same_study_run_directly(tmp_path):
+    (tmp_path / "storm.csv").write_text("time_h,rain\n1,20\n2,50\n3,30\n")
+    storm, runoff = {"storm": {"file": "storm.csv", "unit": "mm"}}, {"timing": "nrcs", "time_step_min": 2}
+    scenarios = [{"name": "Built up and wetter", "curve_number": 85, "depth_factor": 1.1}]
+    both = run_study(
+        tmp_path, catchment=JACKSBORO, rainfall=storm | {"depth_factor": 2}, runoff=runoff, scenarios=scenarios
+    )
+    direct = run_study(
+        tmp_path, catchment=JACKSBORO | {"curve_number": 85}, rainfall=storm | {"depth_factor": 2.2}, runoff=runoff
+    )
+    assert both.summary["scenarios"][0]["hydrograph"]["peak_m3s"] == pytest.approx(
+        direct.summary["hydrograph"]["peak_m3s"]
+    )
