@@ -21,6 +21,7 @@ _EARLIEST_YEAR, _LATEST_YEAR = 1678, 2261  # the range of pandas
 
 _CLOCK = r"(\d{1,4}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*([a-z]{1,4})?\s*([-+]\d\d?(?::?\d\d)?)?"
 _STAMP = re.compile(r"(.*?\d)\.?(?:[t\s,_]+|:(?=\d\d:))(\d{1,2}:\d\d.*)")
+_WITHOUT_COLON = re.compile(r"(?=.*\d{4}.*\s)(.{7,}?\d)[\s,]+(\d\d(?=\d\d$)|\d\d?(?=\.))\.?(\d\d)(?:\.(\d\d))?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[t ]?(?:(\d\d)(\d\d)?(\d\d)?)?(z?)")
 _ISO_BLOCK = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?\n)*+")
 
@@ -66,6 +67,8 @@ def _split(cell: str) -> tuple[str, str]:
     text = cell.lower().strip("'")
     if match := _STAMP.fullmatch(text):
         return match[1], match[2]
+    if match := _WITHOUT_COLON.fullmatch(text):
+        return match[1], f"{match[2]}:{match[3]}:{match[4] or '00'}"
     if match := _COMPACT.fullmatch(text):
         return f"{match[1]}-{match[2]}-{match[3]}", f"{match[4] or 0}:{match[5] or '00'}:{match[6] or '00'}{match[7]}"
     return text, ""
@@ -143,7 +146,11 @@ def _settle_order(column: Column, *readings: tuple[Floats, Floats]) -> tuple[Flo
     if min(faults) > 0 or faults[0] != faults[1]:
         return readings[int(np.argmin(faults))]
     differs = (by_day != by_month) & ~np.isnan(by_day)
-    if not differs.any() or all(re.match(r"\d+\.", cell) for cell in column.sample):  # dots always put the day first
+    dotted = all(re.match(r"\d+\.", cell) for cell in column.sample)
+    # Dots put the day first, unless it is the other order that makes the days follow each other.
+    if not differs.any() or (
+        dotted and np.nanmax(by_day) - np.nanmin(by_day) <= np.nanmax(by_month) - np.nanmin(by_month)
+    ):
         return readings[0]
     # Readings within days that follow each other make sense in only one order. Within one day, either will do.
     unbroken = [

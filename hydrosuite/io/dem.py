@@ -1,5 +1,6 @@
 """A DEM from one or more tiles, in metres and with north up."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from hydrosuite.io.crs import settle_crs
 from hydrosuite.io.keys import MapFile
 from hydrosuite.io.measures import LENGTH_M
 from hydrosuite.io.rasters import band_values, mask_marks, open_raster, shares_cells
+from hydrosuite.units import M_PER_FOOT
 
 MAX_CELLS = 400_000_000
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -500.0, 9000.0
@@ -96,8 +98,10 @@ def _metres_per_unit(grid: Grid, band_unit: str | None, elevation_unit: str | No
     axes = grid.crs.axis_info
     if vertical := [axis.unit_conversion_factor for axis in axes if axis.direction == "up"]:
         factor = vertical[0]
-    elif band_unit and (unit := band_unit.lower().removeprefix("us survey ")) in LENGTH_M:
-        factor = LENGTH_M.factor(unit)
+    elif band_unit and band_unit in LENGTH_M:
+        factor = LENGTH_M.factor(band_unit)
+    elif band_unit and re.search("f(?:oo|ee)?t", band_unit.lower()):
+        factor = M_PER_FOOT
     elif "foot" in axes[0].unit_name.lower():
         raise InputError("its coordinates are in feet, so its elevations may be. Set `elevation_unit` to 'ft' or 'm'.")
     else:

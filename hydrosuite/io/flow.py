@@ -18,6 +18,7 @@ from hydrosuite.units import M2_PER_KM2, MM_PER_M, SECONDS_PER_HOUR, SECONDS_PER
 
 _PEAK_WORDS = r"peak\w*|q|q ?max|qp|discharge|flow"
 _GREATEST_FLOW_M3S = 5e5  # above the Amazon's
+_NINES = (999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 9999.999, 99999.9, 999999.0)
 _UNEVEN_GAP_H, _UNEVEN_GAP_STEPS = 6.0, 10
 
 
@@ -42,6 +43,11 @@ def read_flow_series(source: FlowFile, area_km2: float | None = None, margin: bo
     else:
         raise InputError(f"'{unit}' is not a unit of flow. {suggest(unit, [*FLOW_M3S.factors, 'mm/h'])}")
     series.refuse(series.values < 0, "is negative. Correct it, or list it under `missing`.")
+    nines = np.isin(series.values, _NINES)
+    series.refuse(
+        nines & (series.values > 3 * np.nanmax(series.values[~nines], initial=0)),
+        "is far above all other flows, and looks like a mark. Correct it, or list it under `missing`.",
+    )
     series.refuse(series.values * factor > _GREATEST_FLOW_M3S, f"{unit} is more than any river carries. Check `unit`.")
     return in_order(series, source, margin=margin).scaled(factor)
 

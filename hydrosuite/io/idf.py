@@ -63,9 +63,9 @@ def read_idf(source: IdfFile) -> IdfTable:
             raise InputError(
                 f"'{source.unit}' is not a unit of rain. {suggest(source.unit, ['mm', 'in', 'mm/h', 'in/h'])}"
             )
-        rows, semicolons = table_rows(source)
+        rows, delimiter = table_rows(source)
         rows_read = list(islice(rows, _MOST_ROWS))
-        table = _first_block(rows_read, source, semicolons)
+        table = _first_block(rows_read, source, delimiter)
         duration_h, period_y, values = _long(table, source) or _wide(table, source)
         text = " ".join(" ".join(cells) for _, cells in rows_read[:60]).lower()
         if source.series == "partial" or (
@@ -83,7 +83,7 @@ def read_idf(source: IdfFile) -> IdfTable:
         return IdfTable(duration_h[down], period_y[across], depth_mm[np.ix_(down, across)])
 
 
-def _first_block(rows: list[layout.Row], source: IdfFile, semicolons: bool) -> Table:
+def _first_block(rows: list[layout.Row], source: IdfFile, delimiter: str) -> Table:
     """The first table of a file that may go on to its confidence limits. Its header may be all numbers."""
 
     def values(cells: list[str]) -> int:
@@ -107,7 +107,7 @@ def _first_block(rows: list[layout.Row], source: IdfFile, semicolons: bool) -> T
             notes.assume(f"Only the table that ends on line {kept[-1][0]} was read.")
             break
     table = table_from_rows(iter(kept), source, header_row=0, has_footer=False)
-    return replace(table, decimal_comma_likely=semicolons)
+    return replace(table, delimiter=delimiter)
 
 
 def _is_label(cell: str) -> bool:

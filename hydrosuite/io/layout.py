@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import islice
 
 from hydrosuite.errors import InputError
+from hydrosuite.io.measures import is_unit
 
 Row = tuple[int, list[str]]  # a line number and its cells
 SAMPLE_ROWS = 400
@@ -22,7 +23,7 @@ _VALUE = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|\d+[sdn]|-*|[ymdhs:/.\- ]+|(?:mm|cm|m|in|inch(?:es)?|ft|l|cfs|cms|min|hr?|hours?|m[3³]|hm[3³]|"
-    r"ac(?:re)?-?ft|years?|utc|ts)(?:/\w+)?",
+    r"ac(?:re)?-?ft|years?|utc|gmt|ts|units?)(?:/\w+)?",
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]|N/A|#{4,}[,;\t])")  # but not a spreadsheet's #DIV/0! or #####
@@ -35,10 +36,10 @@ def is_value(cell: str) -> bool:
     return _VALUE.match(unicodedata.normalize("NFKC", cell)) is not None
 
 
-def text_rows(text: str) -> Iterator[Row]:
-    """The rows of delimited or blank-separated text, without empty ones and comments."""
+def text_rows(text: str) -> tuple[Iterator[Row], str]:
+    """The rows of delimited or blank-separated text, without empty ones and comments; and the delimiter."""
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's way of naming the delimiter
-        return split_rows("\n" + text[hint.end() :], hint[1])
+        return split_rows("\n" + text[hint.end() :], hint[1]), hint[1]
     if (commented := _COMMENTED_HEADER.match(text)) and is_value(re.split(r"[,;\s]", commented[2].strip())[0]):
         cells = [
             len(re.split(r"[,;\t]" if re.search("[,;\t]", commented[2]) else " +", line.strip()))
@@ -49,7 +50,10 @@ def text_rows(text: str) -> Iterator[Row]:
     if text.count('"') % 2 and (stray := re.search(r'^[^"\n]*(?<![\d\w ])"[^"\n]*$', text, re.MULTILINE)):
         line = text.count("\n", 0, stray.start()) + 1
         raise InputError(f"line {line} has a quotation mark that is not closed. Correct that line.")
-    return split_rows(text, max(_DELIMITERS, key=lambda delimiter: _regularity(text, delimiter)))
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _regularity(text, delimiter))
+    if delimiter == " ":
+        text = re.sub(r"(?<=:\d\d) +(?=[ap]\.?m\b)", "", text, flags=re.IGNORECASE)
+    return split_rows(text, delimiter), delimiter
 
 
 def _regularity(text: str, delimiter: str) -> float:
@@ -133,10 +137,23 @@ def find_header(sample: list[Row], key: int | None = None) -> tuple[list[str], i
     if not headers:
         return [""] * max(len(cells) for cells in rows[first:]), first, key
     names = rows[headers[-1]]
-    if len(headers) > 1 and all(_UNIT.fullmatch(cell) for cell in names):
-        units = [cell.strip("()[]-") for cell in names] + [""] * width
-        names = [f"{name} ({unit})" if unit else name for name, unit in zip(rows[headers[-2]], units, strict=False)]
+    # Loggers put rows such as ",,Tot" and "Type,INST-VAL" between the units and the data.
+    for place in range(first - 1, max(first - 3, 0), -1):
+        above = [row for row in headers if row < place]
+        if above and _is_units(rows[place], key):
+            units = [cell.strip("()[]-") for cell in rows[place]] + [""] * width
+            names = [f"{name} ({unit})" if unit else name for name, unit in zip(rows[above[-1]], units, strict=False)]
+            break
+        if "".join(rows[place][key : key + 1]).lower() not in ("", "type"):
+            break
     return _aligned(names, rows[first]), first, key
+
+
+def _is_units(cells: list[str], key: int) -> bool:
+    """Whether a row gives the units of the columns named above it."""
+    if all(map(_UNIT.fullmatch, cells)):
+        return True
+    return len(cells) > key and _UNIT.fullmatch(cells[key]) is not None and any(map(is_unit, cells))
 
 
 def _aligned(names: list[str], first_row: list[str]) -> list[str]:

@@ -1,14 +1,16 @@
 """Rain at a gauge, as depths at a regular step."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from hydrosuite import notes
-from hydrosuite.arrays import Floats, floats
-from hydrosuite.errors import InputError, some, suggest
+from hydrosuite.arrays import Floats, Ints, floats
+from hydrosuite.errors import InputError, suggest
+from hydrosuite.io import counter
 from hydrosuite.io.keys import RainFile
-from hydrosuite.io.measures import DEPTH_MM, INTENSITY_MM_H
+from hydrosuite.io.measures import DEPTH_MM, INTENSITY_MM_H, same_unit
 from hydrosuite.io.records import read_series
 from hydrosuite.io.series import Series, check_steps, in_order, window_s
 from hydrosuite.io.table import plain
@@ -17,7 +19,7 @@ from hydrosuite.units import MINUTES_PER_HOUR, SECONDS_PER_HOUR, SECONDS_PER_MIN
 
 _UNEVEN_STEP_MIN = 1.0
 _LIGHTEST_RAIN_MM_H = 0.5  # a tip after a long pause is not spread over all of the pause
-_RESET_SHARE = 0.5  # a counter that loses more than this share of its reading was reset
+_TELLING_ROWS = 8  # so many rows do not keep to a longer step by chance
 _WORLD_RECORD_MM = 422.0  # the envelope of the world's greatest rains is 422 h^0.475 mm
 
 
@@ -51,10 +53,16 @@ def _kind(series: Series, source: RainFile, unit: str) -> str:
     if source.kind and (source.kind == "intensity") != is_rate:
         raise InputError(f"a {source.kind} cannot be in {unit}. Correct `kind` or `unit`.")
     other = DEPTH_MM if is_rate else INTENSITY_MM_H
-    if source.kind is None and (stated := other.named_in(series.header)):
+    stated = other.named_in(series.header)
+    if not (is_rate or DEPTH_MM.named_in(series.header)) and re.search(r"\b(intensity|rate)\b", plain(series.header)):
+        stated = stated or f"{unit}/h"
+    if source.kind is None and stated:
         hourly = (grid := in_order(series, source, "last").regular()) and grid[0] == SECONDS_PER_HOUR
-        if not (hourly and stated.removesuffix("/h") == unit.removesuffix("/h")):
-            raise InputError(f"the column '{series.header}' is in {stated}, but `unit` is {unit}. Correct it.")
+        if not (hourly and same_unit(stated.removesuffix("/h"), unit.removesuffix("/h"))):
+            raise InputError(
+                f"the column '{series.header}' seems to be in {stated}, but `unit` is {unit}. Correct it, or set "
+                f"`kind`."
+            )
     return source.kind or ("intensity" if is_rate else "depth")
 
 
@@ -72,17 +80,15 @@ def _add_up_tips(series: Series) -> Series:
 
 def _refuse_running_total(series: Series) -> None:
     values = series.values[~np.isnan(series.values)]
-    rises, falls = np.count_nonzero(np.diff(values) > 0), np.count_nonzero(np.diff(values) < 0)
-    if (rises >= 5 and rises > 20 * falls) or any(word in plain(series.header) for word in ("cumul", "accum", "cum ")):
+    if counter.looks_cumulative(values) or any(word in plain(series.header) for word in ("cumul", "accum", "cum ")):
         raise InputError(f'\'{series.header}\' looks like a running total. Set `kind` to "cumulative" or "depth".')
 
 
 def _from_intervals(series: Series, source: RainFile, kind: str) -> RainRecord:
     """Depths or intensities, each for the interval that ends (or starts) at its stamp."""
-    given_s = source.time_step_min and source.time_step_min * SECONDS_PER_MINUTE
     grid = series.regular()
     if series.time_s.size == 1 or source.absent_rows == "dry":
-        grid = series.regular(given_s or _wet_step_s(series))
+        grid = series.regular(_listed_step_s(series, source, kind))
     absent_rows = source.absent_rows or _absent_rows(series, grid, kind)
     if absent_rows == "spread" or (grid is None and absent_rows == "missing"):
         return _from_spans(series, source, kind, grid)
@@ -99,6 +105,20 @@ def _from_intervals(series: Series, source: RainFile, kind: str) -> RainRecord:
     return _resampled(_record(series, depth_mm, step_s, start_s), source.time_step_min)
 
 
+def _listed_step_s(series: Series, source: RainFile, kind: str) -> float:
+    """The time that each row covers. A few wet rows may hide it, so the study can give it."""
+    if source.time_step_min is None:
+        return _wet_step_s(series)
+    given_s = source.time_step_min * SECONDS_PER_MINUTE
+    own_s = _wet_step_s(series) if series.time_s.size > 1 else given_s
+    if own_s > given_s:
+        doubt = f"rows are all multiples of {own_s / SECONDS_PER_MINUTE:g} min apart"
+        if series.time_s.size >= _TELLING_ROWS:
+            raise InputError(f"its {doubt}, and cannot give rain in shorter steps. Raise or remove `time_step_min`.")
+        notes.warn(f"The {doubt}, yet each was taken to cover only `time_step_min`.")
+    return own_s if own_s < given_s and kind == "intensity" else given_s
+
+
 def _wet_step_s(series: Series) -> float:
     """The step of a list of wet rows: the longest that all of them keep to, but at least a minute."""
     if series.time_s.size == 1:
@@ -109,12 +129,14 @@ def _wet_step_s(series: Series) -> float:
     return max(float(step_s), _UNEVEN_STEP_MIN * SECONDS_PER_MINUTE)
 
 
-def _absent_rows(series: Series, grid: tuple[float, np.ndarray] | None, kind: str) -> str:
+def _absent_rows(series: Series, grid: tuple[float, Ints] | None, kind: str) -> str:
     """What absent rows mean, where the file makes it plain."""
     if grid is None and kind == "intensity":
         return "spread"
     absent = 1 - series.time_s.size / (grid[1][-1] + 1) if grid else 1
     lists_dry_rows = np.mean(series.values == 0) > 0.2
+    if grid and absent > 0:
+        _refuse_change_of_step(series, grid[1])
     if absent == 0 or (absent < 0.5 and lists_dry_rows):
         return "missing"
     if grid and lists_dry_rows and np.mean(np.diff(grid[1]) == 1) > 0.9:
@@ -125,6 +147,20 @@ def _absent_rows(series: Series, grid: tuple[float, np.ndarray] | None, kind: st
         '`absent_rows` to "dry" if only rain is listed, to "missing" if rows were lost, or to "spread" if each '
         "value covers all the time since the row before."
     )
+
+
+def _refuse_change_of_step(series: Series, places: Ints) -> None:
+    """Many equal gaps in a row are no lost data, but a part of the record with a longer step."""
+    gaps = np.diff(places)
+    starts = np.flatnonzero(np.diff(gaps, prepend=0))
+    longer = starts[(np.diff(starts, append=gaps.size) >= _TELLING_ROWS) & (gaps[starts] > 1)]
+    if longer.size:
+        raise InputError(
+            f"its time step changes: from line {series.lines[longer[0]]} ({series.when(series.time_s[longer[0]])}) the "
+            f"rows are {gaps[longer[0]]} times further apart than elsewhere. Choose one part with `start` and `end`, "
+            f"or "
+            'set `absent_rows = "spread"` if each value covers all the time since the row before.'
+        )
 
 
 def _from_tips(series: Series, source: RainFile) -> RainRecord:
@@ -140,7 +176,7 @@ def _from_tips(series: Series, source: RainFile) -> RainRecord:
     return _record(series, depth_mm, step_s, (ends[0] - 1) * step_s)
 
 
-def _from_spans(series: Series, source: RainFile, kind: str, grid: tuple[float, np.ndarray] | None) -> RainRecord:
+def _from_spans(series: Series, source: RainFile, kind: str, grid: tuple[float, Ints] | None) -> RainRecord:
     """Each value covers the time between its row and the one before (or after)."""
     time_s, values = series.time_s, series.values
     if time_s.size < 2:
@@ -160,21 +196,12 @@ def _from_spans(series: Series, source: RainFile, kind: str, grid: tuple[float, 
 
 
 def _from_counter(series: Series, source: RainFile) -> RainRecord:
-    """Cumulative readings. A small drop is a fault of the sensor, and a large one is a reset."""
+    """Cumulative readings."""
     read = np.flatnonzero(~np.isnan(series.values))
     if read.size < 2:
         raise InputError("cumulative rain needs at least two readings. Check the file and its column.")
     time_s, reading_mm = series.time_s[read], series.values[read]
-    resets = np.flatnonzero(reading_mm[1:] < _RESET_SHARE * reading_mm[:-1]) + 1
-    # A lone low reading, after which the count goes on from where it was, is a dropout and no reset.
-    following_mm = reading_mm[np.minimum(resets + 1, read.size - 1)]
-    resets = resets[following_mm < reading_mm[resets - 1]]
-    runs = [np.maximum.accumulate(run) for run in np.split(reading_mm, resets)]
-    depth_mm = np.concatenate([np.diff(run, prepend=0) for run in runs])[1:]
-    if (dropped := np.flatnonzero(np.concatenate(runs) > reading_mm)).size:
-        notes.warn(f"The cumulative rain drops on line(s) {some(series.lines[read[dropped]])}; the drops were ignored.")
-    if resets.size:
-        notes.warn(f"The cumulative rain was taken to restart from zero on line(s) {some(series.lines[read[resets]])}.")
+    depth_mm = counter.increments_mm(time_s, reading_mm, series.lines[read])
     # A counter that starts with the storm has its first tips in its first reading; an older one has years of rain.
     first_mm = reading_mm[0] if reading_mm[0] <= depth_mm.max() and not source.start else 0.0
     if reading_mm[0] > 0 and not source.start:
@@ -202,7 +229,7 @@ def _spread(
     ends_s: Floats,
     depth_mm: Floats,
     source: RainFile,
-    grid: tuple[float, np.ndarray] | None,
+    grid: tuple[float, Ints] | None,
 ) -> RainRecord:
     """Share the depth of each span among the steps that it overlaps."""
     shortest_s = float(np.gcd.reduce((series.time_s - series.time_s[0]).astype(np.int64)))

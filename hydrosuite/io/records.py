@@ -1,5 +1,6 @@
 """Opening any file that holds a series: a plain table, a workbook or an agency's format."""
 
+import re
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from hydrosuite.io import agencies
 from hydrosuite.io.keys import SeriesFile
 from hydrosuite.io.measures import same_unit
 from hydrosuite.io.series import Series, series_from_table
-from hydrosuite.io.table import read_table
+from hydrosuite.io.table import plain, read_table
 from hydrosuite.io.text import is_workbook, read_text
 
 # The words in a header that mark the column of each quantity.
@@ -19,6 +20,7 @@ _WORDS = {
     "flow": r"(?:in|stream)?flow|discharge|q|qobs|abfluss|durchfluss|portata|debit|caudal",
     "level": r"level|stage|elev\w*|height|pool|wasserstand|livello|niveau|nivel",
 }
+_QUANTITIES = re.compile(r"\b(?:rain(?:fall)?|precip\w*|discharge|flow|stage|level|temp(?:erature)?)\b")
 _TRACE = {"t": 0.0, "tr": 0.0, "trace": 0.0}
 _Source = TypeVar("_Source", bound=SeriesFile)
 
@@ -40,6 +42,11 @@ def read_series(source: _Source, quantity: str) -> tuple[Series, _Source, str]:
     else:
         table = read_table(source)
         series = series_from_table(table, source, _WORDS[quantity], _TRACE if quantity == "rain" else None)
+        header = plain(series.header)
+        if not source.column and _QUANTITIES.search(header) and not re.search(rf"\b(?:{_WORDS[quantity]})\b", header):
+            raise InputError(
+                f"its column '{series.header}' does not seem to hold {quantity}. If it does, set `column`."
+            )
     if unit is None:
         raise InputError(f"the unit of its {quantity} is not given. Add `unit`.")
     return series, source, unit

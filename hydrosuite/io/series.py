@@ -1,5 +1,6 @@
 """One column against time: in order, with no stamp twice."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,15 +8,16 @@ import pandas as pd
 
 from hydrosuite import notes
 from hydrosuite.arrays import Flags, Floats, Ints
-from hydrosuite.errors import InputError
+from hydrosuite.errors import InputError, some
 from hydrosuite.io import dates
 from hydrosuite.io.keys import SeriesFile
-from hydrosuite.io.table import Table
+from hydrosuite.io.table import Column, Table, plain
 from hydrosuite.io.timeline import Timeline, read_timeline
 from hydrosuite.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, SECONDS_PER_MINUTE
 
 MAX_STEPS = 60_000_000
 _JITTER = 0.05  # of a step: how far a logger's stamps may stray from a regular grid
+_STATION = re.compile(r"(?:station|stn|site)(?: ?(?:id|no|number|name|code))?|ga?u?ge ?(?:id|name)")
 _ROUND_STEPS_S = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 300, 360, 600, 900, 1200, 1800, 3600, 86400])
 
 
@@ -105,7 +107,21 @@ def series_from_table(
     if undated.any():  # a row of missing-value marks stands for a gap between its neighbours
         timeline.columns[0].refuse(undated & ~np.isnan(values), "is not a date, yet the row has a value. Correct it.")
         time_s = np.interp(np.arange(undated.size), np.flatnonzero(~undated), time_s[~undated]).round()
+    for station in others:
+        if station is not column and _STATION.fullmatch(plain(station.name)):
+            _refuse_mixed_stations(station, time_s)
     return Series(time_s, values, column.lines, column.name, timeline.dated, timeline.utc_offset_s)
+
+
+def _refuse_mixed_stations(station: Column, time_s: Floats) -> None:
+    """One station may follow another, but two at one time are two series."""
+    if len(names := set(station) - {""}) < 2 or (station.is_numeric and len(names) > 20):
+        return
+    spans = pd.Series(time_s).groupby(list(station)).agg(["min", "max"]).drop("", errors="ignore").sort_values("min")
+    if (spans["min"].to_numpy()[1:] < spans["max"].to_numpy()[:-1]).any():
+        raise InputError(
+            f"it holds several stations in '{station.name}' ({some(spans.index)}). Choose one with `where`."
+        )
 
 
 def in_order(series: Series, source: SeriesFile, repeats: str = "refuse", margin: bool = False) -> Series:

@@ -81,7 +81,7 @@ class Table:
 
     columns: list[Column]
     source: TableFile
-    decimal_comma_likely: bool = False
+    delimiter: str = ""  # a space for any run of blanks; empty in a workbook
 
     @property
     def names(self) -> list[str]:
@@ -111,9 +111,11 @@ class Table:
 
     def pick(self, name: str | None, key: str, pattern: str, among: list[Column] | None = None) -> Column:
         """The named column; else the only one whose header matches; else the only one of numbers."""
+        numeric = self.numeric(among)
+        if self.delimiter == " " and len(numeric) > 1:
+            _refuse_short_rows(numeric[0], numeric[-1])
         if name is not None:
             return self.column(name, key)
-        numeric = self.numeric(among)
         for candidates in (self.matching(pattern, numeric), numeric):
             if len(candidates) == 1:
                 return candidates[0]
@@ -150,7 +152,7 @@ class Table:
             if mark := numbers.evident_decimal_mark(blocks):
                 return mark
         has_comma = any("," in block for block in column.blocks)
-        if has_comma == self.decimal_comma_likely:
+        if has_comma == (self.delimiter == ";"):
             return "," if has_comma else "."
         row = next(row for row, cell in enumerate(column) if "," in cell or "." in cell)
         raise column.fault(row, 'may have a decimal mark or a thousands separator. Set `decimal` to "." or ",".')
@@ -160,20 +162,30 @@ class Table:
         return replace(self, columns=[column.take(kept) for column in self.columns])
 
 
+def _refuse_short_rows(first: Column, last: Column) -> None:
+    """Between blank-separated columns an empty cell cannot be seen, and the later values slide into its place."""
+    short = np.fromiter((bool(left) and not right for left, right in zip(first, last, strict=True)), bool)
+    if short.any():
+        raise InputError(
+            f"line {first.lines[short.argmax()]} has fewer values than there are columns, and blanks do not show which "
+            "is missing. Write NA in its place, or save the file as CSV."
+        )
+
+
 def read_table(source: TableFile) -> Table:
     """Read CSV, text columns or a workbook, as people save them."""
-    rows, semicolons = table_rows(source)
-    return replace(table_from_rows(rows, source), decimal_comma_likely=semicolons)
+    rows, delimiter = table_rows(source)
+    return replace(table_from_rows(rows, source), delimiter=delimiter)
 
 
-def table_rows(source: TableFile) -> tuple[Iterator[Row], bool]:
-    """A file's rows, and whether semicolons part their cells."""
+def table_rows(source: TableFile) -> tuple[Iterator[Row], str]:
+    """A file's rows, and their delimiter."""
     if is_workbook(source.file):
-        return sheet_rows(source.file, source.sheet), False
+        return sheet_rows(source.file, source.sheet), ""
     text = read_text(source.file, source.encoding)
-    if (lines := text.count("\n")) > MAX_ROWS:
+    if text.count("\n") > MAX_ROWS:
         raise InputError(f"it has more than {MAX_ROWS:,} rows. Use a coarser step, or leave out the dry rows.")
-    return layout.text_rows(text), 2 * text.count(";") > lines
+    return layout.text_rows(text)
 
 
 def table_from_rows(

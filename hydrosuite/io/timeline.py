@@ -51,26 +51,44 @@ def read_timeline(table: Table, source: SeriesFile) -> Timeline:
         return Timeline(floats(time_s), [], dated=False)
     named = [table.column(name, "time_column") for name in source.time_column or []]
     columns = named or _time_columns(table)
+    used, columns = columns, _with_half_days(table, columns)
     first = columns[0]
     offset_s: Floats = np.array([np.nan])
-    if len(columns) > 2:
-        time_s = _from_parts(table, columns)
-    elif source.time_unit is None and _mostly(dates.is_date, first):
+    if source.time_unit is None and _mostly(dates.is_date, first):
         clock_s: Floats | float = 0.0
-        if len(columns) == 2:
+        if len(columns) > 1:
             clock_s, offset_s = _clocks(columns[1])
             columns[1].refuse(clock_s > SECONDS_PER_DAY + SECONDS_PER_HOUR, "is not a time of day. Correct it.")
+        if len(columns) > 2:
+            clock_s += SECONDS_PER_MINUTE * table.complete_numbers(columns[2])
         time_s, stamp_offset_s = dates.read_stamps(first, source.day_first, clock_s)
         offset_s = np.where(np.isnan(offset_s), stamp_offset_s, offset_s)
+    elif len(columns) > 2:
+        time_s = _from_parts(table, columns)
     elif _mostly(dates.is_clock, first):
-        return Timeline(_past_midnight(_clocks(first)[0]), columns, dated=False)
+        return Timeline(_past_midnight(_clocks(first)[0]), used, dated=False)
     else:
         return _from_numbers(table, first, source)
-    return _steady(time_s, offset_s, columns, source.timezone)
+    return _steady(time_s, offset_s, used, source.timezone)
 
 
 def _mostly(test: Callable[[str], bool], column: Column) -> bool:
     return 2 * sum(map(test, column.sample[:20])) > len(column.sample[:20])
+
+
+def _with_half_days(table: Table, columns: list[Column]) -> list[Column]:
+    """Join a column of AM and PM to the times of day."""
+    halves = [c for c in table.columns if c.sample and all(re.fullmatch(r"(?i)[ap]\.?m\.?", cell) for cell in c.sample)]
+    columns = [column for column in columns if column not in halves]
+    if not halves:
+        return columns
+    clock = next((column for column in columns if any(":" in cell for cell in column.sample)), None)
+    if clock is None:
+        raise InputError("it has a column of AM and PM, but no times such as 11:00. Write the times in that form.")
+    joined = Column(
+        clock.name, ["\n".join(f"{a} {b}".strip() for a, b in zip(clock, halves[0], strict=True))], clock.lines
+    )
+    return [joined if column is clock else column for column in columns]
 
 
 def _time_columns(table: Table) -> list[Column]:
@@ -86,6 +104,8 @@ def _time_columns(table: Table) -> list[Column]:
     if stamps:
         timed = any(dates.stamp_s(cell)[0] % SECONDS_PER_DAY for cell in stamps[0].sample if ":" in cell)
         hours = [column for column in table.numeric() if re.fullmatch(f"time|hhmm|{_PARTS[3]}", bare(column.name))]
+        if parts[3] in hours and not (timed or clocks):
+            return [stamps[0], *filter(None, parts[3:])]
         return stamps[:1] + ([] if timed else [column for column in clocks or hours if column not in stamps][:1])
     if all(parts[:3]):
         return [part for part in parts if part] if parts[3] or not clocks else [*filter(None, parts[:3]), clocks[0]]
@@ -99,10 +119,14 @@ def _time_columns(table: Table) -> list[Column]:
 
 
 def _clocks(column: Column) -> tuple[Floats, Floats]:
-    """Times of day, written with a colon, as hours, or as hours and minutes run together."""
+    """Times of day, written with a colon or a dot, as hours, or as hours and minutes run together."""
     run_together = max(map(len, column.sample), default=0) > 2
+    minutes = {cell.partition(".")[2] for cell in column.sample}
+    dotted = minutes == {"00"} or not minutes <= {"00", "25", "50", "75"}  # 13.50 may be half past
 
     def with_colon(cell: str) -> str:
+        if dotted and re.fullmatch(r"\d\d?\.\d\d", cell):
+            return cell.replace(".", ":")
         if not cell.isdigit():
             return cell
         return f"{cell[:-2] or 0}:{cell[-2:]:0>2}" if run_together else f"{cell}:00"

@@ -72,6 +72,13 @@ def test_a_table_in_any_dialect_reads_back_the_same(
         (",time,rain", "{n},{t},{d}"),
         ("date,hhmm,rain", "{t:%Y-%m-%d},{t.hour}00,{d}"),
         ("", "{t},{d}"),
+        ("Date Time Rain", "{t:%m/%d/%Y %I:%M %p} {d}"),
+        ("Date,Time,AM/PM,Rain", "{t:%m/%d/%Y,%I:%M,%p},{d}"),
+        ("Date,Hour,Minute,Rain", "{t:%Y-%m-%d},{t.hour},0,{d}"),
+        ("Data;Ora;Pioggia", "{t:%d/%m/%Y;%H.%M};{d}"),
+        ("Data;Pioggia", "{t:%d/%m/%Y %H.%M};{d}"),
+        ("Date,Rain\nUnits,MM\nType,PER-CUM", "{t:%d%b%Y %H%M},{d}"),
+        ('"TOA5","Mill","CR1000"\n"TIMESTAMP","RECORD","Rain_Tot"\n"TS","RN","mm"\n"","","Tot"', '"{t}",{n},{d}'),
     ],
 )
 def test_other_layouts(file, header, row):
@@ -109,7 +116,16 @@ def test_workbooks_and_zip_files(file, tmp_path):
         ("time_h,rain\nabout 1,3\n2,0\n3,1\n4,2\n", "line 2.*'about 1'"),
         ("time_h,rain\n1,3\n#REF!,0\n3,1\n4,2\n", "line 3.*'#REF!'"),
         ("time_h,rain\n1,3\n2,-4\n", "line 3.*negative"),
-        ("time_h,rain (in)\n1,3\n2,0\n", "is in in, but the study says mm"),
+        ("time_h,rain (in)\n1,3\n2,0\n", 'says "in", but the study says "mm"'),
+        ("time_h,rain\n,(in)\n1,3\n2,0\n", 'says "in"'),
+        ("time_h,rain (0.1 mm)\n1,3\n2,0\n", 'says "0.1mm"'),
+        ('time_h,"Rain, in (S/N 12, S/N 34)"\n1,3\n2,0\n', 'says "in"'),
+        ("time_min,Rainfall intensity\n5,3\n10,0\n", "seems to be in mm/h"),
+        ("time_h,Temperature\n1,3\n2,0\n", "does not seem to hold rain"),
+        ("site,time_h,rain\nA,1,3\nA,3,0\nB,2,1\nB,4,0\n", "several stations.*`where`"),
+        ("time_h wind rain heat\n1 5 2 8\n2   4 8\n3 5 0 9\n4 5 0 9\n", "line 3 has fewer values"),
+        ("date,rain\n06.01.2020,1\n06.02.2020,0\n06.03.2020,4\n", "`day_first`"),
+        ("time_h,rain\n" + "".join(f"{h},0\n" for h in [*range(0, 240, 24), *range(240, 600)]), "step changes"),
         ("time_h,rain\n1,3\n2,0\n2,4\n", "lines 3 and 4"),
         ("time_h,rain\n1,3\n5,2\n6,1\n90,4\n", "`absent_rows`"),
         ("time_h,rain\n1,0\n2,1\n3,3\n4,7\n5,9\n6,12\n", "running total"),
@@ -165,6 +181,56 @@ def test_cumulative_rain_with_a_drop_and_a_reset(file, noted):
     assert says(noted.warnings, "drops on line(s) 5")
     reset = read_rain(file("time_h,rain\n0,800\n1,810\n2,2\n3,5\n4,0\n5,6\n"), "mm", kind="cumulative")
     np.testing.assert_allclose(reset.depth_mm, [10, 2, 3, 0, 1])
+
+
+@pytest.mark.parametrize("readings", ["100,101,0,0,103,110", "100,101,101,101,103,110", "100,101,160,101,103,110"])
+def test_a_counter_that_comes_back_to_its_count_adds_no_rain(file, readings):
+    text = "time_h,rain\n" + "".join(f"{hour},{value}\n" for hour, value in enumerate(readings.split(",")))
+    np.testing.assert_allclose(read_rain(file(text), "mm", kind="cumulative").depth_mm, [1, 0, 0, 2, 7])
+
+
+def test_a_total_that_restarts_every_day_is_known_for_one(file):
+    rng = np.random.default_rng(0)
+    times = pd.date_range("2020-01-01 01:00", periods=24 * 200, freq="h")
+    wet = np.convolve(rng.random(times.size) < 0.01, np.ones(6), "same") > 0
+    depth_mm = (wet * rng.gamma(1, 2, times.size)).round(1)
+    today_mm = pd.Series(depth_mm).groupby(np.arange(times.size) // 24).cumsum().round(1)
+    path = file(pd.DataFrame({"time": times, "rain": today_mm}).to_csv(index=False))
+    with pytest.raises(InputError, match="running total"):
+        read_rain(path, "mm")
+    np.testing.assert_allclose(read_rain(path, "mm", kind="cumulative").depth_mm, depth_mm[1:], atol=1e-9)
+
+
+def test_a_shorter_step_cannot_squeeze_rain(file, noted):
+    with pytest.raises(InputError, match="multiples of 60 min"):
+        read_rain(file(pd.Series(DEPTHS, TIMES, name="rain").to_csv()), "mm", absent_rows="dry", time_step_min=5)
+    few = read_rain(file("time_min,rain\n15,2\n30,8\n"), "mm", absent_rows="dry", time_step_min=5)
+    assert few.depth_mm.tolist() == [2, 0, 0, 8]
+    assert says(noted.warnings, "multiples of 15 min")
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "flow_m3s"),
+    [
+        ('"Discharge, cubic feet per second"', "cfs", 0.028316847),
+        ("FlowCFS", "cfs", 0.028316847),
+        ("Flow\nGMT,ft3/s", "cfs", 0.028316847),
+        ("Flow (kcfs)", "1000 cfs", 28.316847),
+        ("Flow (ML/day)", "Ml/d", 0.011574074),
+        ("Q (MGD)", "mgd", 0.043812636),
+        ("Q [m³ h-1]", "m3/h", 1 / 3600),
+    ],
+)
+def test_the_unit_of_a_header_is_held_against_the_study(file, header, unit, flow_m3s):
+    path = file(f"time_h,{header}\n1,1\n2,1\n")
+    assert read_flow(path, unit).flow_m3s == pytest.approx(flow_m3s)
+    with pytest.raises(InputError, match="but the study says"):
+        read_flow(path, "m3/s")
+
+
+def test_a_lone_flow_of_nines_is_no_flood(file):
+    with pytest.raises(InputError, match=r"line 3.*`missing`"):
+        read_flow(file("time_h,flow\n1,4\n2,9999\n3,5\n"), "m3/s")
 
 
 def test_bucket_tips_and_breakpoints(file):
