@@ -57,17 +57,21 @@ def check_cut(terrain: Terrain, cells: Ints, inside: Flags, edge_bits: Ints, rel
 
 
 def report_leak(terrain: Terrain, outlet: int, inside: Flags) -> None:
-    """Look for streams that leave the data right beside the catchment, above its outlet."""
+    """Look for streams that leave the data beside the catchment, above its outlet."""
     area_m2, level_m = terrain.drained_area_m2.ravel(), terrain.filled_m.ravel()
     exits = np.flatnonzero(terrain.direction.ravel() == _d8.EXIT)
     exits = exits[(area_m2[exits] > _LEAK_SHARE * area_m2[outlet]) & (level_m[exits] > level_m[outlet])]
+    rows, columns = terrain.grid.shape
+    row, column = np.divmod(exits, columns)
     reach = np.arange(-_LEAK_REACH_CELLS, _LEAK_REACH_CELLS + 1)
-    around = np.clip(exits[:, None] + (reach[:, None] * terrain.grid.shape[1] + reach).ravel(), 0, inside.size - 1)
-    if (leaks := exits[inside[around].any(axis=1)]).size:
-        x, y = terrain.grid.coordinates(*np.divmod(leaks[area_m2[leaks].argmax()], terrain.grid.shape[1]))
+    around = (row[:, None, None] + reach[:, None]).clip(0, rows - 1) * columns
+    beside = inside[around + (column[:, None, None] + reach).clip(0, columns - 1)].any(axis=(1, 2))
+    if (leaks := exits[beside]).size:
+        x, y = terrain.grid.coordinates(*np.divmod(leaks[area_m2[leaks].argmax()], columns))
         lost_m2 = area_m2[leaks].sum()
         notes.warn(
-            f"{lost_m2 / M2_PER_KM2:.3g} km² drains off the edge of the DEM's data right beside the catchment, "
+            f"{lost_m2 / M2_PER_KM2:.3g} km² drains off the edge of the DEM's data beside the catchment, "
             f"mostly at ({x:.8g}, {y:.8g}). If it belongs to the catchment, "
-            f"{lost_m2 / (lost_m2 + area_m2[outlet]):.0%} of the area is lost: clip the DEM with a wider margin."
+            f"{lost_m2 / (lost_m2 + area_m2[outlet]):.0%} of the area is lost, and so is any river that enters there. "
+            "Clip the DEM with a wider margin."
         )

@@ -118,7 +118,7 @@ def report(results: ResultsFolder) -> None:
 @app.command()
 def batch(
     study: StudyFile,
-    outlets: Annotated[str, typer.Option(metavar="LAYER", help="A file of points.")],
+    outlets: Annotated[str, typer.Option(metavar="LAYER", help="A layer of points, or a table with lon and lat.")],
     out: OutFolder = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, max=1000, help="Local processes; default: one a core.")] = None,

@@ -1,5 +1,6 @@
 """Hydrographs made ready for any model: on one clock, padded, in its unit and under a safe name."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -83,7 +84,7 @@ class Boundary:
     @property
     def location(self) -> str:
         """The place's name as one word of plain letters."""
-        return safe_name(self.options.location)
+        return model_name(self.options.location)
 
     def point(self, needed_for: str) -> str | None:
         """The place as "x y"; or None, with a warning that a file is left out."""
@@ -92,6 +93,14 @@ class Boundary:
             return None
         notes.warn(f"{needed_for} places the inflow at {self.options.point}. That must be in the model's coordinates.")
         return "{:.10g} {:.10g}".format(*self.options.point)
+
+
+def model_name(name: str, also: str = ".-") -> str:
+    """A name that a model's file can hold. The model must know the place by it, so any change is reported."""
+    safe = safe_name(re.sub(r"(?<!\w)\.|\.(?!\w)", "_", name), also)
+    if safe != name:
+        notes.warn(f"'{name}' was written as '{safe}'. The model must use the same name.")
+    return safe
 
 
 def _on_clock(label: str, flood: Hydrograph, step_s: int, size: int) -> Floats:

@@ -1,11 +1,11 @@
 """HEC-RAS unsteady flow: a file for each flood, holding its one boundary."""
 
+import re
 from pathlib import Path
 
 from hydrosuite import notes
 from hydrosuite.errors import InputError
-from hydrosuite.export.boundary import HEC_STEPS_S, Boundary, hec_interval, write_lines
-from hydrosuite.names import safe_name
+from hydrosuite.export.boundary import HEC_STEPS_S, Boundary, hec_interval, model_name, write_lines
 
 TAKES_CFS, STEPS_S = True, HEC_STEPS_S
 _FIELD_WIDTHS = (16, 16, 8, 8, 16, 16, 16, 32, 32)
@@ -45,11 +45,16 @@ def _location(boundary: Boundary) -> str:
         notes.warn("A 2D inflow also needs its energy slope, which you must enter in HEC-RAS.")
     else:
         names[:3] = options.river or "River", options.reach or boundary.location[:16], options.station or "1"
-    fields = [safe_name(name, " .*-") if name else "" for name in names]
+    fields = [_name(name) if name else "" for name in names]
     for field, width in zip(fields, _FIELD_WIDTHS, strict=True):
         if len(field) > width:
             raise InputError(f"HEC-RAS allows {width} characters where '{field}' stands. Give the geometry's name.")
     return ",".join(field.ljust(width) for field, width in zip(fields, _FIELD_WIDTHS, strict=True))
+
+
+def _name(name: str) -> str:
+    """Between the commas of this line any plain character may stand, as in "Miller's Run" or "-12.5"."""
+    return name if re.fullmatch(r"[\w .*'()#&+-]+", name, re.ASCII) else model_name(name, " .*-")
 
 
 def _field(value: float) -> str:

@@ -8,6 +8,7 @@ from rasterio import Affine, warp
 from rasterio.enums import Resampling
 
 from hydrosuite import notes
+from hydrosuite.arrays import Floats
 from hydrosuite.catchment.grid import Grid, Raster
 from hydrosuite.errors import InputError, located
 from hydrosuite.io.crs import settle_crs
@@ -18,6 +19,7 @@ from hydrosuite.units import M_PER_FOOT
 
 MAX_CELLS = 400_000_000
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -500.0, 9000.0
+_SHORE_M, _FEW_ZEROS = 20.0, 5
 
 
 def read_dem(tiles: Sequence[MapFile], elevation_unit: str | None = None, resolution_m: float | None = None) -> Raster:
@@ -86,10 +88,22 @@ def _read_tile(source: MapFile, grid: Grid, elevation_unit: str | None) -> Raste
         elevation = band_values(dataset, band, dataset)
         mask_marks(elevation)
         elevation *= _metres_per_unit(grid, dataset.units[band - 1], elevation_unit)
-        for extreme in (np.fmin.reduce(elevation, axis=None), np.fmax.reduce(elevation, axis=None)):
+        lowest_m = np.fmin.reduce(elevation, axis=None)
+        if lowest_m == 0:
+            _mask_zeros(elevation)
+        for extreme in (lowest_m, np.fmax.reduce(elevation, axis=None)):
             if extreme < _LOWEST_LAND_M or extreme > _HIGHEST_LAND_M:
                 raise InputError(f"it has an elevation of {extreme:g} m. Set `elevation_unit`, or tag that as no data.")
     return Raster(elevation, grid)
+
+
+def _mask_zeros(elevation_m: Floats) -> None:
+    """Clipping and reprojecting leave zeros where there is no data. The sea is at zero too, but has low land by it."""
+    zero = elevation_m == 0
+    count = np.count_nonzero(zero)
+    if _FEW_ZEROS < count < elevation_m.size and np.count_nonzero(elevation_m < _SHORE_M) == count:
+        notes.warn(f"{count:,} cells hold 0 and no other is below {_SHORE_M:g} m, so 0 was taken to mean no data.")
+        elevation_m[zero] = np.nan
 
 
 def _metres_per_unit(grid: Grid, band_unit: str | None, elevation_unit: str | None) -> float:

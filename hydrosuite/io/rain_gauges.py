@@ -1,6 +1,5 @@
 """One storm at several gauges."""
 
-import geopandas as gpd
 import numpy as np
 import pyproj
 
@@ -8,14 +7,13 @@ from hydrosuite import notes
 from hydrosuite.arrays import Floats
 from hydrosuite.catchment.delineation import Catchment
 from hydrosuite.errors import InputError, some
-from hydrosuite.io.crs import settle_crs
-from hydrosuite.io.keys import MapFile, StormFile, TableFile
+from hydrosuite.io.keys import MapFile, StormFile
 from hydrosuite.io.rain import rain_from_series, read_rain
 from hydrosuite.io.series import series_from_table
 from hydrosuite.io.table import plain, read_table
 from hydrosuite.io.text import is_workbook
 from hydrosuite.io.timeline import read_timeline
-from hydrosuite.io.vectors import field_texts, is_vector, read_features
+from hydrosuite.io.vectors import field_texts, read_points
 from hydrosuite.io.workbook import sheet_names
 from hydrosuite.rainfall.areal import RainPoints
 from hydrosuite.rainfall.record import RainRecord
@@ -55,14 +53,7 @@ def _locations(
     source: MapFile, field: str | None, crs: pyproj.CRS, known: set[str]
 ) -> tuple[list[str], Floats, Floats]:
     """Names and coordinates. Unless a field is named, it is the one whose values name the most series."""
-    if is_vector(source.file):
-        frame = read_features(source, "Point", crs)
-    else:
-        table = read_table(TableFile(file=source.file))
-        x, y = table.pick(None, "x", r"x|lon\w*|east\w*"), table.pick(None, "y", r"y|lat\w*|north\w*")
-        own = settle_crs(4326 if plain(x.name).startswith("lon") and not source.crs else None, source.crs, crs)
-        points = gpd.points_from_xy(table.complete_numbers(x), table.complete_numbers(y), crs=own)
-        frame = gpd.GeoDataFrame({column.name: list(column) for column in table.columns}, geometry=points).to_crs(crs)
+    frame = read_points(source, crs)
     fields = [name for name in frame.columns if name != frame.geometry.name]
     field = field or max(fields, key=lambda name: sum(plain(str(text)) in known for text in frame[name]), default=None)
     names = [name.removesuffix(".0") for name in field_texts(frame, field, "gauge_field")]

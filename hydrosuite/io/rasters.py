@@ -1,6 +1,9 @@
 """Reading and writing rasters."""
 
+import html
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -19,6 +22,7 @@ from hydrosuite.io.crs import settle_crs
 from hydrosuite.io.keys import MapFile
 
 _OFFLINE = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none"}  # so that no file can make GDAL fetch another
+_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".hgt", ".bil", ".flt", ".dem", ".sdat")
 _NO_DATA_MARKS = (-999, -9999, -32767, -32768, -99999, 32767, 65535)
 
 
@@ -30,7 +34,7 @@ def open_raster(source: MapFile) -> Iterator[tuple[Any, int]]:
             stack.enter_context(rasterio.Env(**_OFFLINE))
             stack.enter_context(warnings.catch_warnings())
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            dataset = stack.enter_context(rasterio.open(source.file))
+            dataset = stack.enter_context(rasterio.open(_address(source.file)))
             if dataset.subdatasets and (source.layer or not dataset.count):
                 dataset = stack.enter_context(rasterio.open(_variable(dataset.subdatasets, source.layer)))
             if dataset.transform.is_identity or dataset.transform.is_degenerate:
@@ -38,6 +42,37 @@ def open_raster(source: MapFile) -> Iterator[tuple[Any, int]]:
             yield dataset, _band(dataset, source.layer)
     except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError, rasterio.errors.CRSError) as error:
         raise InputError(f"it cannot be read as a raster ({error.__cause__ or error}). Check it in a GIS.") from None
+
+
+def _address(path: Path) -> Path | str:
+    """Where GDAL finds the raster, which may be packed."""
+    if path.suffix.lower() == ".gz":
+        return f"/vsigzip/{path}"
+    if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
+        return path
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if name.lower().endswith(_SUFFIXES) and "__MACOSX" not in name]
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
+        names = []
+    if len(names) > 1:
+        raise InputError(f"it holds several rasters ({some(names)}). Unpack it, and name the ones to use.")
+    return f"/vsizip/{path}/{names[0]}" if names else path
+
+
+def linked_files(path: Path) -> list[Path]:
+    """The local files that a virtual raster or layer draws on."""
+    found: list[Path] = []
+    waiting = [path]
+    while waiting:
+        if (file := waiting.pop(0)).suffix.lower() == ".vrt" and file.is_file():
+            names = re.findall(
+                r"<(?:SourceFilename|SourceDataset|SrcDataSource)\b[^>]*>([^<]+)", file.read_text("utf-8", "replace")
+            )
+            linked = dict.fromkeys((file.parent / html.unescape(name)).resolve() for name in names)
+            waiting += [other for other in linked if other not in found]
+            found += [other for other in linked if other not in found]
+    return found
 
 
 def _variable(subdatasets: list[str], layer: str | None) -> str:

@@ -14,9 +14,11 @@ from hydrosuite import notes
 from hydrosuite.arrays import Floats
 from hydrosuite.errors import InputError, some, suggest
 from hydrosuite.io.crs import settle_crs
-from hydrosuite.io.keys import MapFile
+from hydrosuite.io.keys import MapFile, TableFile
+from hydrosuite.io.table import plain, read_table
 
 _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
 def is_vector(path: Path) -> bool:
@@ -62,9 +64,28 @@ def _layer(source: MapFile, geometry: str) -> str:
     return fitting[0]
 
 
+def read_points(source: MapFile, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+    """A layer of points, or a table with a column for x and one for y, converted to a coordinate system."""
+    if is_vector(source.file) or source.file.suffix.lower() not in _TABLE_SUFFIXES:
+        return read_features(source, "Point", crs)
+    table = read_table(TableFile(file=source.file, sheet=source.layer))
+    x, y = (
+        table.matching(r"x|lon\w*|lng|east\w*", table.numeric()),
+        table.matching(r"y|lat\w*|north\w*", table.numeric()),
+    )
+    if len(x) != 1 or len(y) != 1:
+        raise InputError(
+            f"it has the columns {some(table.names)}. Give one pair of coordinates: x and y, or lon and lat."
+        )
+    own = settle_crs(4326 if plain(y[0].name).startswith("lat") and not source.crs else None, source.crs, crs)
+    points = gpd.points_from_xy(table.complete_numbers(x[0]), table.complete_numbers(y[0]), crs=own)
+    fields = {column.name: list(column) for column in table.columns if column.name != "geometry"}
+    return gpd.GeoDataFrame(fields, geometry=points).to_crs(crs)
+
+
 def read_point(source: MapFile, crs: pyproj.CRS) -> tuple[float, float]:
     """The one point of a layer, in a coordinate system."""
-    points = read_features(source, "Point", crs).get_coordinates()
+    points = read_points(source, crs).get_coordinates()
     if len(points) > 1:
         raise InputError(f"it has {len(points)} points, and a study has one outlet. Keep one, or give [x, y].")
     return float(points.x.iloc[0]), float(points.y.iloc[0])

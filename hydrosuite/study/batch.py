@@ -27,6 +27,7 @@ from hydrosuite.study.results import Results
 from hydrosuite.study.run import Run
 from hydrosuite.study.schema import Study
 
+_MARK = ".hydrosuite-batch"
 _one_at_a_time = threading.Lock()  # the NetCDF library, and Numba's simplest thread pool, allow one caller a process
 
 
@@ -85,6 +86,7 @@ def run_batch(
             climate = None if study.rainfall.storm else Climate.read(study.rainfall)
         inputs = [value for file, value in run.checksums.items() if file != outlets.file]
         batch = _Batch(replace(run, notes=shared), terrain, climate, out, full, inputs)
+        batch.begin()
         with progress("Running outlets", len(points)) as advance:
             for folder, error in pool.run(batch.jobs(points)):
                 if error is None and not (batch.work / folder).exists():
@@ -111,6 +113,18 @@ class _Batch:
     @property
     def work(self) -> Path:
         return self.out.with_name(f"{self.out.name}.partial")
+
+    def begin(self) -> None:
+        """Make the folder for finished outlets. It is removed at the end, so it must be a batch's own."""
+        try:
+            if self.work.exists() and not (self.work / _MARK).exists() and any(self.work.iterdir()):
+                raise InputError(
+                    f"{self.work} exists and is not an interrupted batch. Move it, or choose another --out."
+                )
+            self.work.mkdir(parents=True, exist_ok=True)
+            (self.work / _MARK).touch()
+        except OSError as error:
+            raise InputError(f"{self.work} cannot be written ({error.strerror}). Choose another --out.") from None
 
     def jobs(self, points: gpd.GeoDataFrame) -> Iterator[tuple[str, Job]]:
         """A job for each outlet that is not done already, and that can be delineated."""

@@ -1,7 +1,5 @@
 """Writing a results folder's hydrographs for hydraulic models."""
 
-import hashlib
-import json
 import tempfile
 from pathlib import Path
 
@@ -15,12 +13,9 @@ from hydrosuite.export.boundary import Options
 from hydrosuite.floods.hydrograph import Hydrograph
 from hydrosuite.names import safe_name
 from hydrosuite.report.contents import Contents
-from hydrosuite.study.folder import record_added
-from hydrosuite.study.loading import checksum
+from hydrosuite.study.folder import EXPORTED, claim, record_added
 from hydrosuite.study.schema.export import ExportKeys
 from hydrosuite.units import MINUTES_PER_HOUR
-
-_EXPORTED = ".hydrosuite-exported"  # in a folder that the user chose: the checksum of each file written there
 
 
 def export_results(results: Contents, keys: ExportKeys, out: Path | None = None) -> list[Path]:
@@ -41,30 +36,14 @@ def export_results(results: Contents, keys: ExportKeys, out: Path | None = None)
             with tempfile.TemporaryDirectory() as scratch, notes.about(name):
                 write_format(name, hydrographs, Options(**settings), Path(scratch))
                 files = {folder / path.name: path.read_bytes() for path in sorted(Path(scratch).iterdir())}
-            if out:
-                _claim(out, files)
-            folder.mkdir(parents=True, exist_ok=True)
+            claim(folder, files)
             for path, content in files.items():
                 path.write_bytes(content)
-            record_added(results.folder, files)
+            record_added(results.folder, [*files, folder / EXPORTED])
         except OSError as error:
             raise InputError(f"The export cannot be written to {folder} ({error}). Choose another --out.") from None
         written += files
     return written
-
-
-def _claim(folder: Path, files: dict[Path, bytes]) -> None:
-    """Refuse to replace anything but an unedited earlier export, as the folder may be that of the user's model."""
-    try:
-        exported = dict(json.loads((folder / _EXPORTED).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        exported = {}
-    new = {path.name: hashlib.sha256(content).hexdigest() for path, content in files.items()}
-    for path in files:
-        if path.exists() and checksum(path) not in (exported.get(path.name), new[path.name]):
-            raise InputError(f"{path} exists and is not an unedited export. Move it, or choose another --out.")
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / _EXPORTED).write_text(json.dumps(exported | new, indent=2, sort_keys=True), encoding="utf-8")
 
 
 def _hydrographs(results: Contents, outflow: bool) -> dict[str, Hydrograph]:

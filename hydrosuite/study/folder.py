@@ -1,5 +1,6 @@
 """Replacing a results folder in one step, so that a failed run leaves the earlier results whole."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -9,8 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hydrosuite.errors import InputError
+from hydrosuite.study.loading import checksum
 
 SUMMARY = "summary.json"
+EXPORTED = ".hydrosuite-exported"  # beside exported files: the checksum of each
 _ADDED = ".added.json"  # lists the exports and reports that were made after the run
 
 
@@ -18,7 +21,8 @@ _ADDED = ".added.json"  # lists the exports and reports that were made after the
 def replacing(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """An empty folder that takes the target's place if no error is raised.
 
-    Files that the user put in the target, and any of the inputs that lie in it, are carried over.
+    Files that the user put in the target, exports that they edited, and any of the inputs that lie in it, are carried
+    over.
     """
     target = target.resolve()
     check_replaceable(target)
@@ -32,7 +36,7 @@ def replacing(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         new.mkdir()
         yield new
         if target.exists():
-            _carry_over(target, new, _own_files(target) - {path.resolve() for path in inputs})
+            _carry_over(target, new, _own_files(target) - _edited_exports(target) - {path.resolve() for path in inputs})
             target.rename(old)
         new.rename(target)
     except OSError as error:
@@ -63,6 +67,32 @@ def record_added(folder: Path, files: Iterable[Path]) -> None:
     inside = {path.resolve().relative_to(root).as_posix() for path in files if path.resolve().is_relative_to(root)}
     if inside and (folder / SUMMARY).exists():
         (folder / _ADDED).write_text(json.dumps(sorted(inside | set(_added(folder)))), encoding="utf-8")
+
+
+def _exported(folder: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads((folder / EXPORTED).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def claim(folder: Path, files: dict[Path, bytes]) -> None:
+    """Make a folder ready for exported files. They may replace nothing but an unedited earlier export."""
+    exported = _exported(folder)
+    new = {path.name: hashlib.sha256(content).hexdigest() for path, content in files.items()}
+    for path in files:
+        if path.exists() and checksum(path) not in (exported.get(path.name), new[path.name]):
+            raise InputError(f"{path} exists and is not an unedited export. Move it, or choose another --out.")
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / EXPORTED).write_text(json.dumps(exported | new, indent=2, sort_keys=True), encoding="utf-8")
+
+
+def _edited_exports(target: Path) -> set[Path]:
+    """Exports that the user has worked on, and so made their own."""
+    sums = {
+        ledger.parent / name: was for ledger in target.rglob(EXPORTED) for name, was in _exported(ledger.parent).items()
+    }
+    return {path for path, was in sums.items() if path.is_file() and checksum(path) != was}
 
 
 def link_tree(source: Path, copy: Path) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 from hydrosuite import notes
 from hydrosuite.errors import InputError
 from hydrosuite.io.keys import Keys
+from hydrosuite.io.rasters import linked_files
 from hydrosuite.io.text import read_text
 from hydrosuite.study.schema import Study
 
@@ -63,7 +64,7 @@ def _paths(value: Any) -> Iterator[Path]:
 def input_files(study: Study) -> list[Path]:
     """Every file that the study reads."""
     files = []
-    for path in _paths(study.model_dump()):
+    for path in (path for named in _paths(study.model_dump()) for path in [named, *linked_files(named)]):
         companions = [path.with_suffix(suffix) for suffix in _COMPANIONS]
         files += sorted(path.rglob("*")) if path.is_dir() else [path, *companions]
     return [path for path in dict.fromkeys(files) if path.is_file()]

@@ -10,7 +10,7 @@ import pyproj
 from hydrosuite import notes
 from hydrosuite.errors import InputError, some
 from hydrosuite.io.keys import MapFile
-from hydrosuite.io.vectors import field_texts, read_features, write_layers
+from hydrosuite.io.vectors import field_texts, read_points, write_layers
 from hydrosuite.names import safe_name
 from hydrosuite.study.folder import link_tree
 from hydrosuite.study.output import Output
@@ -22,7 +22,7 @@ _NAME_FIELDS = ("name", "id", "code", "label")
 
 def read_outlets(source: MapFile, name_field: str | None, crs: pyproj.CRS) -> gpd.GeoDataFrame:
     """The points, with `name`, `folder` and perhaps each one's `expected_area_km2`."""
-    frame = read_features(source, "Point", crs).explode(ignore_index=True)
+    frame = read_points(source, crs).explode(ignore_index=True)
     fields = {str(name).casefold(): name for name in frame.columns}
     field = name_field or next((name for name in _NAME_FIELDS if name in fields), None)
     names = field_texts(frame, field, "--name-field") if field else [str(row + 1) for row in frame.index]

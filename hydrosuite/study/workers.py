@@ -2,10 +2,19 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager
 from typing import Any
 
@@ -58,7 +67,14 @@ def connect(scheduler: str | None, count: int | None) -> Iterator[Pool]:
     """A pool on the Dask scheduler at an address, or else of so many local processes; by default one a core."""
     if scheduler is not None:
         with _client(scheduler) as client:
-            yield Pool(lambda: client.get_executor(pure=False), lambda: 2 * max(len(client.nthreads()), 1))
+            try:
+                yield Pool(lambda: client.get_executor(pure=False), lambda: 2 * max(len(client.nthreads()), 1))
+            except Exception as error:  # Dask raises one of many kinds when its scheduler goes
+                if client.status == "running" and not isinstance(error, CancelledError | ConnectionError):
+                    raise
+                raise InputError(
+                    f"The Dask scheduler at {scheduler} stopped. Finished outlets are kept: run the same command again."
+                ) from None
         return
     cores = count or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
     context = multiprocessing.get_context("spawn")
@@ -87,6 +103,7 @@ def _client(scheduler: str) -> Any:
 def _start_worker() -> None:
     """Keep to one core, and end with the parent: a worker would otherwise wait for ever if the batch were killed."""
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and is the parent's to act on
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():

@@ -57,6 +57,7 @@ def test_padding_holds_the_last_flow_and_says_what_that_adds(routed, command, tm
         (["telemac", "--unit", "cfs"], "always metric"),
         (["swmm", "--flow", "outflow"], "Add a [reservoir]"),
         (["swmm", "--start", "soon"], "`start`"),
+        (["swmm", "--start", "1600000000"], "`start`"),
         (["swmm", "--time-step-min", 0.05, "--end-h", 90_000], "the limit is"),
         (["mike"], 'pip install "hydrosuite[mike]"'),
         (["hec-dss"], 'pip install "hydrosuite[dss]"'),
@@ -83,6 +84,24 @@ def test_a_new_run_leaves_no_stale_export(routed, tmp_path):
     assert file.exists()
     hydrosuite.run(home / "study.toml")
     assert not file.exists()
+
+
+def test_an_edited_export_is_never_lost(routed, tmp_path):
+    home = shutil.copytree(routed.folder.parent, tmp_path / "copy")
+    (file, *_) = hydrosuite.open_results(home / "results").export("telemac")
+    file.write_text("mine")
+    with pytest.raises(InputError, match="not an unedited export"):
+        hydrosuite.run(home / "study.toml").export("telemac")
+    assert file.read_text() == "mine"
+
+
+def test_a_models_names_are_kept_or_their_change_is_reported(jacksboro, command, tmp_path):
+    names = "--river", "Miller's Run", "--station", "-12.5", "--reach", "Upper, left"
+    finished = command("export", jacksboro.folder, "--out", tmp_path, "--to", "hec-ras", *names)
+    assert "=Miller's Run    ,Upper_ left     ,-12.5   ," in (tmp_path / "T100.u01").read_text()
+    assert "'Upper, left' was written as" in finished.err
+    jacksboro.export("swmm", tmp_path, location="J1.5", start="20200501")
+    assert "J1.5 FLOW" in (tmp_path / "T100.inp").read_text()
 
 
 def test_results_of_an_unknown_version_are_not_exported(routed, command, tmp_path):

@@ -1,8 +1,12 @@
+import gzip
+import zipfile
+
 import geopandas as gpd
 import numpy as np
 import pyflwdir
 import pytest
 import rasterio
+import rasterio.shutil
 import shapely
 
 from benchmarks import terrain as peers
@@ -10,11 +14,12 @@ from hydrosuite import InputError
 from hydrosuite.catchment.directions import ENCODINGS
 from hydrosuite.io import read_dem
 from hydrosuite.study.catchment import find_catchment, prepare_terrain, read_surface
+from hydrosuite.study.loading import input_files, load_study
 from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.runoff import RunoffKeys
-from tests.builders import EXAMPLE, JACKSBORO, TRUE_METRES, raster, rimmed, says, valley, write_tif
+from tests.builders import EXAMPLE, JACKSBORO, TRUE_METRES, raster, rimmed, says, valley, write_study, write_tif
 
-GROUND = rimmed(rimmed(valley())).astype(np.float32)
+GROUND = rimmed(rimmed(valley())).astype(np.float32) + 1
 OUTLET = [225, -525]  # row 52, on the stream
 
 
@@ -111,6 +116,37 @@ def test_directions_in_a_circle_are_reported_and_those_on_other_cells_refused(fi
     write_tif(tmp_path / "d8.tif", raster(codes, 20))
     with pytest.raises(InputError, match="not the DEM's"):
         find(flow_direction="d8.tif")
+
+
+def test_a_collar_of_zeros_is_no_data(find, noted):
+    ground = GROUND + 100
+    ground[0] = ground[:, 0] = 0
+    assert find(ground).area_km2 == pytest.approx(find().area_km2)
+    assert says(noted.warnings, "0 was taken to mean no data")
+
+
+@pytest.mark.parametrize("name", ["dem.zip", "dem.tif.gz"])
+def test_a_packed_dem(find, tmp_path, name):
+    expected = figures(find())
+    with zipfile.ZipFile(tmp_path / "dem.zip", "w") as archive:
+        archive.write(tmp_path / "dem.tif", "tile/dem.tif")
+    (tmp_path / "dem.tif.gz").write_bytes(gzip.compress((tmp_path / "dem.tif").read_bytes()))
+    assert figures(find(dem=name)).expected == expected
+
+
+@pytest.mark.parametrize("unit", ["ft", "US survey foot", "ftUS", "Foot_US"])
+def test_a_band_that_says_it_is_in_feet(tmp_path, unit):
+    write_tif(tmp_path / "dem.tif", raster(GROUND))
+    with rasterio.open(tmp_path / "dem.tif", "r+") as dataset:
+        dataset.units = [unit]
+    np.testing.assert_allclose(read_dem(tmp_path / "dem.tif").values, GROUND * 0.3048, rtol=1e-5)
+
+
+def test_the_tiles_of_a_virtual_raster_are_among_the_inputs(tmp_path):
+    write_tif(tmp_path / "tile.tif", raster(GROUND))
+    rasterio.shutil.copy(tmp_path / "tile.tif", tmp_path / "dem.vrt", driver="VRT")
+    study = load_study(write_study(tmp_path, catchment={"dem": "dem.vrt", "outlet": OUTLET, "curve_number": 70}))
+    assert [file.name for file in input_files(study)] == ["dem.vrt", "tile.tif"]
 
 
 @pytest.mark.parametrize("by", ["extent", "no data"])

@@ -1,9 +1,11 @@
 import multiprocessing
 import shutil
+import time
 from contextlib import contextmanager
 from functools import partial
 
 import geopandas as gpd
+import pyproj
 import pytest
 import shapely
 from distributed import LocalCluster
@@ -12,6 +14,7 @@ import hydrosuite
 from hydrosuite.io.keys import MapFile
 from hydrosuite.study import workers
 from hydrosuite.study.batch import run_batch
+from hydrosuite.study.outlets import read_outlets
 from tests.builders import MAPPED, contents, says, write_study
 from tests.jobs import die, die_once
 
@@ -102,6 +105,33 @@ def test_a_changed_study_is_run_again(local, home, tmp_path):
     write_study(copy, name="District", **TABLES | {"rainfall": TABLES["rainfall"] | {"depth_factor": 1.2}})
     wetter = run(copy, copy / "results", worker_count=1).table("outlets").peak_m3s_T100.dropna()
     assert (wetter > 1.2 * local.table("outlets").peak_m3s_T100.dropna()).all()
+
+
+def test_a_folder_that_only_looks_like_an_interrupted_batch_is_left_alone(home, tmp_path):
+    (tmp_path / "results.partial").mkdir()
+    (tmp_path / "results.partial/notes.txt").write_text("mine")
+    with pytest.raises(hydrosuite.InputError, match="not an interrupted batch"):
+        run(home, tmp_path / "results")
+    assert contents(tmp_path) == {"results.partial/notes.txt": b"mine"}
+
+
+def test_a_scheduler_that_stops_gives_one_message():
+    cluster = LocalCluster(n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None)
+
+    def run_until_closed():
+        with workers.connect(cluster.scheduler_address, None) as pool:
+            for _ in pool.run((str(job), partial(time.sleep, 0.05)) for job in range(100)):
+                cluster.close()
+
+    with pytest.raises(hydrosuite.InputError, match="stopped"):
+        run_until_closed()
+
+
+def test_outlets_may_be_a_table(tmp_path):
+    (tmp_path / "outlets.csv").write_text("Name;Lon;Lat\n007;-84,33167;36,23917\n")
+    points = read_outlets(MapFile(file=tmp_path / "outlets.csv"), None, pyproj.CRS(32616))
+    assert points.name.tolist() == ["007"]
+    assert points.to_crs(4326).geometry[0].coords[0] == pytest.approx(POINTS["Main"])
 
 
 def test_a_killed_local_worker_loses_no_job(tmp_path):

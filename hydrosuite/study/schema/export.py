@@ -23,6 +23,16 @@ def _known_unit(unit: str) -> str:
     return known[0]
 
 
+def _typed_date(start: object) -> object:
+    """A number such as 20200501 is a date, not a count of seconds."""
+    if not isinstance(start, str | int | float):
+        return start
+    try:
+        return datetime.fromisoformat(str(start).strip())
+    except ValueError:
+        raise ValueError("give a date and time such as 2000-01-01 00:00.") from None
+
+
 def _model_date(start: datetime) -> datetime:
     if not 1800 <= start.year <= 2200:
         raise ValueError("give a date from 1800 to 2200, such as 2000-01-01 00:00.")
@@ -38,7 +48,7 @@ class ExportKeys(Keys):
     flow: Annotated[Literal["inflow", "outflow"], AnyCase] = "inflow"
     location: Text = "Outlet"
     unit: Annotated[str, AfterValidator(_known_unit)] = "m3/s"
-    start: Annotated[datetime, AfterValidator(_model_date)] = datetime(2000, 1, 1)
+    start: Annotated[datetime, BeforeValidator(_typed_date), AfterValidator(_model_date)] = datetime(2000, 1, 1)
     time_step_min: Annotated[Positive, Field(le=1440)] | None = None
     end_h: Annotated[Positive, Field(le=100_000)] | None = None
     point: tuple[Number, Number] | None = None
