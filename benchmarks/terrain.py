@@ -9,7 +9,8 @@ DEMS = {
     "Estero Marga Marga": ("chile-dems/EsteroVDM/dem.tif", (261163, 6343361), 424.3),
     "CN-T-2420_2": ("chile-dems/CNT2420_2/dem.tif", (312988, 6410648), 830.7),
 }
-REACH_CELLS = 20
+# How far from the outlet a peer's river is looked for. The Marga Marga ends in a flat, which each leaves elsewhere.
+REACH_CELLS = {"Brompton": 20, "Estero Marga Marga": 70, "CN-T-2420_2": 20}
 
 
 def by_hydrosuite(data, name, engine="hydrosuite"):
@@ -25,10 +26,10 @@ def _read(data, name):
     """Elevations with NaN for no data, the transform, and a function that finds the outlet in an accumulation."""
     with rasterio.open(data / DEMS[name][0]) as file:
         elevation = file.read(1, masked=True, out_dtype="float32").filled(np.nan)
-        corner = np.maximum(np.array(file.index(*DEMS[name][1])) - REACH_CELLS, 0)
+        corner = np.maximum(np.array(file.index(*DEMS[name][1])) - REACH_CELLS[name], 0)
 
     def outlet(cells):
-        near = np.asarray(cells)[tuple(slice(first, first + 2 * REACH_CELLS + 1) for first in corner)]
+        near = np.asarray(cells)[tuple(slice(first, first + 2 * REACH_CELLS[name] + 1) for first in corner)]
         misfit = np.abs(near * file.res[0] ** 2 / 1e6 - DEMS[name][2])
         return tuple(corner + np.unravel_index(np.nanargmin(misfit), near.shape))
 

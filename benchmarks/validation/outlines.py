@@ -15,7 +15,8 @@ def sections(scratch):
         f"""## Areas and longest paths
 
 All three DEMs are clipped near the divide. The programs differ most in where they let water leave such an edge, and in
-how they cross flats.
+how they cross flats. The Marga Marga ends in a flat 3 km long, and each program is measured where its river leaves it.
+There the three differ by more than 1 %, and so does pysheds' path at Brompton.
 
 {markdown(map(row, terrain.DEMS))}
 """
