@@ -16,9 +16,16 @@ def write_record(path, years):
     write_rain(path, RainRecord((hourly.depth_mm[:, None] * shares).round(2).ravel(), 5.0, hourly.start))
 
 
-def read(path):
-    added = peak_bytes(partial(read_rain, path, "mm"))[1]
-    return *seconds(partial(read_rain, path, "mm"), repeats=1), added
+def memory(path):
+    return peak_bytes(partial(read_rain, path, "mm"))[1]
+
+
+def times(small, large):
+    """The short record is read ten times over, so that both are timed through spells of the same length."""
+    ten_s, large_s = seconds(
+        lambda: [read_rain(small, "mm") for _ in range(10)], partial(read_rain, large, "mm"), repeats=2
+    )
+    return large_s, ten_s / 10
 
 
 def fit(path):
@@ -36,8 +43,9 @@ def rows(scratch):
         " GB",
         at_most=1,
     )
-    (small_s, small), (large_s, large) = (isolated(read, scratch / f"{years}.csv") for years in (6, 60))
-    yield costs("Reading it, against 6 years", large_s, small_s, 12)
+    files = scratch / "6.csv", scratch / "60.csv"
+    yield costs("Reading it, against 6 years", *isolated(times, *files), 12)
+    small, large = (isolated(memory, file) for file in files)
     yield row(
         "Its memory, likewise", f"{large / 1e6:.0f} MB against {small / 1e6:.0f} MB", large / small, "×", at_most=12
     )

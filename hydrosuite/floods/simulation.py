@@ -1,6 +1,6 @@
 """Floods from storms and a runoff model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,8 @@ def simulate_floods(
     The factor on the retention, one for all storms or one for each, stands for antecedent wetness.
     """
     factor = np.broadcast_to(floats(retention_factor), len(storms))
-    peak_m3s, volume_m3, time_to_peak_h = flood_sizes(model, storms, Variants(retention_factor=factor), on_progress)
+    sizes = flood_sizes(model, storms, [Variants(retention_factor=factor)], on_progress)
+    peak_m3s, volume_m3, time_to_peak_h = sizes[0]
 
     def hydrographs(rows: Ints) -> list[Hydrograph]:
         found: dict[int, Hydrograph] = {}
@@ -52,12 +53,12 @@ def simulate_floods(
 
 
 def flood_sizes(
-    model: RunoffModel, storms: Storms, variants: Variants, on_progress: Callable[[int], None] | None = None
+    model: RunoffModel, storms: Storms, variants: Sequence[Variants], on_progress: Callable[[int], None] | None = None
 ) -> Floats:
-    """Each storm's peak (m³/s), volume (m³) and time to peak (h), as three rows."""
-    sizes, done = np.empty((3, len(storms))), 0
+    """`RunoffModel.sizes` for any number of storms."""
+    sizes, done = np.empty((len(variants), 3, len(storms))), 0
     for batch in storms.batches(model.time_step_min):
-        sizes[:, batch] = model.sizes(storms.take(batch), variants.take(batch))
+        sizes[..., batch] = model.sizes(storms.take(batch), [variant.take(batch) for variant in variants])
         if on_progress:
             on_progress(done := done + batch.size)
     return sizes

@@ -13,7 +13,7 @@ _REROUTED_STORMS = 512
 _PAIRINGS = 4  # each parameter set is paired with one record in this many
 
 
-def storm_spread(floods: Floods, weights: Floats, reroute: Callable[[Ints], list[Floats]]) -> Spread:
+def storm_spread(floods: Floods, weights: Floats, reroute: Callable[[Ints], Floats]) -> Spread:
     """The spread of simulated floods.
 
     `weights` is (replicate, storm) for the first few thousand storms: their own weights, and then any that other

@@ -193,19 +193,27 @@ class RunoffModel:
         Each value is the mean over the step centred on its time. The first and last are zero, so the sum and the
         trapezoid rule both give the runoff volume.
         """
-        return self._route_storms(storms, variants, peak_only=False)[0]
+        return self._route(*self._tabulated(storms), variants)[0]
 
-    def sizes(self, storms: Storms, variants: Variants | None = None) -> tuple[Floats, Floats, Floats]:
-        """The peak (m³/s), volume (m³) and time to peak (h) of each of `hydrographs_m3s`, found with less work."""
-        flow_m3s, totals = self._route_storms(storms, variants, peak_only=True)
-        step = flow_m3s.argmax(axis=1)
-        volume_m3 = totals * self.time_step_min * SECONDS_PER_MINUTE
-        return flow_m3s[np.arange(step.size), step], volume_m3, step * self.time_step_min / MINUTES_PER_HOUR
+    def sizes(self, storms: Storms, variants: Sequence[Variants | None] = (None,)) -> Floats:
+        """The peak (m³/s), volume (m³) and time to peak (h) of `hydrographs_m3s`, as (variant, those three, storm)."""
+        rain, sizes = self._tabulated(storms), np.empty((len(variants), 3, len(storms)))
+        for found, variant in zip(sizes, variants, strict=True):
+            flow_m3s, totals = self._route(*rain, variant, peak_only=True)
+            step = flow_m3s.argmax(axis=1)
+            found[0] = flow_m3s[np.arange(step.size), step]
+            found[1] = totals * self.time_step_min * SECONDS_PER_MINUTE
+            found[2] = step * self.time_step_min / MINUTES_PER_HOUR
+        return sizes
 
-    def _route_storms(self, storms: Storms, variants: Variants | None, peak_only: bool) -> tuple[Floats, Floats]:
+    def _tabulated(self, storms: Storms) -> tuple[list[Floats], Ints, Floats]:
+        """Each zone's rain, and the storms' numbers of steps and intensities."""
         rain_mm = storms.hyetographs_mm(self.time_step_min)
-        counts, intensity_mm_h = storms.step_counts(self.time_step_min), self._intensity_mm_h(storms, rain_mm)
-        return self._route([rain_mm] * len(self.zones), counts, intensity_mm_h, variants, peak_only=peak_only)
+        return (
+            [rain_mm] * len(self.zones),
+            storms.step_counts(self.time_step_min),
+            self._intensity_mm_h(storms, rain_mm),
+        )
 
     def _intensity_mm_h(self, storms: Storms, rain_mm: Floats) -> Floats:
         """The intensity that sets each storm's travel times."""

@@ -148,10 +148,10 @@ class Simulation:
             some, weights = storms, [storms.weight * (storms.storms_per_year or 1)]
         wetness = np.broadcast_to(self.basin.retention_factor(len(some), self.study.seed), len(some))
 
-        def reroute(rows: Ints) -> list[Floats]:
+        def reroute(rows: Ints) -> Floats:
             few, sets = some.take(rows).scaled(self.keys.depth_factor), map(self.variants.take, range(_PARAMETER_SETS))
-            wetted = (replace(each, retention_factor=wetness[rows] * each.retention_factor) for each in sets)
-            return [flood_sizes(model, few, variant)[:2] for variant in wetted]
+            wetted = [replace(each, retention_factor=wetness[rows] * each.retention_factor) for each in sets]
+            return flood_sizes(model, few, wetted)[:, :2]
 
         return storm_spread(floods, np.array(weights), reroute)
 

@@ -175,7 +175,7 @@ def test_skipping_the_times_that_cannot_hold_the_peak_changes_nothing(seed, long
     model = RunoffModel.from_cells(1e4, curve_number, longest_h * random.uniform(0.2, 1, 300), **options)
     bursts = [np.append(random.gamma(0.3, 8, random.integers(1, 60)).round(), 1) for _ in range(20)]
     storms = Storms(Patterns.from_hyetographs(bursts, 60), np.arange(20), random.uniform(5, 200, 20), np.ones(20))
-    flow_m3s, (peak_m3s, volume_m3, time_h) = model.hydrographs_m3s(storms), model.sizes(storms)
+    flow_m3s, (peak_m3s, volume_m3, time_h) = model.hydrographs_m3s(storms), model.sizes(storms)[0]
     np.testing.assert_allclose(peak_m3s, flow_m3s.max(axis=1), rtol=1e-12)
     np.testing.assert_allclose(volume_m3, flow_m3s.sum(axis=1) * 300, rtol=1e-9)
     np.testing.assert_allclose(flow_m3s[np.arange(20), (time_h * 12).round().astype(int)], peak_m3s, rtol=1e-12)
