@@ -109,16 +109,19 @@ def field_texts(frame: gpd.GeoDataFrame, field: str | None, key: str) -> list[st
 
 def write_layers(path: Path, layers: dict[str, gpd.GeoDataFrame]) -> None:
     """A GeoPackage."""
-    with _fixed_date():
+    with _write_options():
         for name, frame in layers.items():
             frame.to_file(path, layer=name, driver="GPKG", engine="pyogrio", VERSION="1.2")
 
 
 @contextmanager
-def _fixed_date() -> Iterator[None]:
-    """GDAL stamps each layer with the time, which would make two runs' files differ."""
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
+def _write_options() -> Iterator[None]:
+    options = {
+        "OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z",  # a layer's time stamp would make two runs' files differ
+        "OGR_SQLITE_SYNCHRONOUS": "OFF",  # waiting for the disk at each commit is most of a small file's time
+    }
+    pyogrio.set_gdal_config_options(options)
     try:
         yield
     finally:
-        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
+        pyogrio.set_gdal_config_options(dict.fromkeys(options))
