@@ -3,9 +3,10 @@
 from hydrosuite.floods.clusters import cluster_shapes
 from hydrosuite.floods.confluence import Confluence
 from hydrosuite.floods.design import DesignFlood, design_flood
+from hydrosuite.floods.fitting import fit_flood_model
 from hydrosuite.floods.generators import ModelFloods, ScaledFloods
 from hydrosuite.floods.hydrograph import Hydrograph
-from hydrosuite.floods.peak_volume import FloodModel, fit_flood_model
+from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.record import FlowRecord, annual_floods, threshold_floods
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.simulation import simulate_floods

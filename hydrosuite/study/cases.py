@@ -12,9 +12,10 @@ from hydrosuite.errors import InputError
 from hydrosuite.floods import synthetic
 from hydrosuite.floods.bounds import Spread
 from hydrosuite.floods.clusters import Cluster, cluster_shapes, large_hydrographs
+from hydrosuite.floods.fitting import fit_flood_model
 from hydrosuite.floods.generators import FloodGenerator, ModelFloods, SampledFloods
 from hydrosuite.floods.hydrograph import Hydrograph
-from hydrosuite.floods.peak_volume import FloodModel, fit_flood_model
+from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.record import FlowRecord
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.shapes import Shaper

@@ -7,7 +7,8 @@ from hydrosuite import notes
 from hydrosuite.errors import InputError, located
 from hydrosuite.floods import confluence
 from hydrosuite.floods.bounds import Spread, confluence_spread
-from hydrosuite.floods.peak_volume import FloodModel, fit_flood_model
+from hydrosuite.floods.fitting import fit_flood_model
+from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.record import FlowRecord
 from hydrosuite.floods.sample import Floods
 from hydrosuite.io.flow import read_flow

@@ -1,11 +1,10 @@
-"""The keys of [gauge], [confluence], [statistics] and [design]."""
+"""The keys of [gauge], [confluence] and [statistics]."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hydrosuite.errors import suggest
-from hydrosuite.floods.clusters import SHAPE_COUNT
 from hydrosuite.io.keys import (
     AnyCase,
     Count,
@@ -22,7 +21,6 @@ from hydrosuite.stats.copulas import COPULAS, Copula
 from hydrosuite.stats.goodness import REPLICATES
 from hydrosuite.stats.margins import MARGINS, Parametric
 from hydrosuite.stats.years import MIN_YEAR_COVERAGE
-from hydrosuite.study.schema.runoff import EventKeys
 
 _OTHER_NAMES = {"log-pearson-iii": "lp3", "clayton-180": "rotated-clayton", "normal": "gaussian", "pareto": "gpd"}
 
@@ -191,41 +189,4 @@ class ConfluenceKeys(Keys):
     def _check(self) -> Self:
         if not (self.a.record and self.b.record) and len(self.given("copula", "lag")) < 2:
             raise ValueError("without two flow records, give the `copula` of the two peaks and their `lag`.")
-        return self
-
-
-def _distinct(periods: list[float]) -> list[float]:
-    return sorted(set(periods))
-
-
-class DesignKeys(Keys):
-    """[design]"""
-
-    return_periods: Annotated[
-        list[Annotated[Number, Field(gt=1, le=1e7)]],
-        BeforeValidator(listed),
-        Field(min_length=1, max_length=100),
-        AfterValidator(_distinct),
-    ] = [10.0, 50.0, 100.0, 500.0]
-    definition: Annotated[Literal["or", "and", "kendall", "peak", "structure"], AnyCase] = "or"
-    ensemble: Annotated[Count, Field(ge=1, le=10_000)] = 20
-    shape: Annotated[Literal["cluster", "triangle", "linear", "nash", "gamma", "reduction"], AnyCase] | None = None
-    clusters: Annotated[Count, Field(ge=1, le=20)] = SHAPE_COUNT
-    cluster: Annotated[Count, Field(ge=1)] = 1
-    nash_n: Annotated[Number, Field(ge=1, le=100)] | None = None
-    k_h: Positive | None = None
-    event: EventKeys | None = None
-    gamma_alpha: Annotated[Number, Field(gt=1, le=100)] | None = None
-    theta_h: Positive | None = None
-    time_step_min: Annotated[Number, Field(ge=0.05, le=1440)] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self.only_if(self.shape in (None, "cluster"), '`shape = "cluster"`', "clusters", "cluster")
-        self.only_if(self.shape == "nash", '`shape = "nash"`', "nash_n")
-        self.only_if(self.shape in ("nash", "linear"), 'a `shape` of "nash" or "linear"', "k_h", "event")
-        if self.shape in ("nash", "linear"):
-            self.exactly_one("k_h", "event")
-        if self.shape == "nash":
-            self.all_or_none("k_h", "nash_n")
         return self
