@@ -103,6 +103,11 @@ class Keys(pydantic.BaseModel):
         """Those of the keys that have a value."""
         return [key for key in keys if getattr(self, key) is not None]
 
+    def changed(self, *keys: str) -> list[str]:
+        """Those of the keys, or of all the table's, whose value is not the default. A typed default is no change."""
+        fields = type(self).model_fields
+        return [key for key in keys or fields if _as_data(getattr(self, key)) != _as_data(fields[key].default)]
+
     def exactly_one(self, *keys: str) -> None:
         """Refuse a table that has none or several of the keys."""
         if len(present := self.given(*keys)) != 1:
@@ -110,8 +115,8 @@ class Keys(pydantic.BaseModel):
             raise ValueError(f"give exactly one of {', '.join(f'`{key}`' for key in keys)}{found}.")
 
     def only_if(self, condition: object, remedy: str, *keys: str) -> None:
-        """Refuse keys that would have no effect, unless the condition holds."""
-        if not condition and (idle := [key for key in keys if key in self.model_fields_set]):
+        """Refuse keys that would have no effect, unless the condition holds or they have their default value."""
+        if not condition and (idle := self.changed(*keys)):
             raise ValueError(f"`{idle[0]}` would have no effect: it needs {remedy}.")
         self._idle.update(() if condition else keys)
 
@@ -123,6 +128,11 @@ class Keys(pydantic.BaseModel):
         """Refuse a table that has only some of the keys."""
         if (present := self.given(*keys)) and (absent := [key for key in keys if key not in present]):
             raise ValueError(f"`{present[0]}` needs `{absent[0]}` too. Add it.")
+
+
+def _as_data(value: Any) -> Any:
+    """A table as its values alone, since pydantic's own comparison also looks at which keys were typed."""
+    return dict(value) if isinstance(value, Keys) else value
 
 
 def by_form(is_first: Callable[[Any], bool]) -> Discriminator:
