@@ -15,7 +15,7 @@ from hydrosuite.study.basin import Basin
 from hydrosuite.study.events import read_event
 from hydrosuite.study.output import Output
 from hydrosuite.study.rainfall import check_resolution
-from hydrosuite.study.schema.runoff import CalibrationKeys
+from hydrosuite.study.schema.calibration import CalibrationKeys
 from hydrosuite.units import M2_PER_KM2
 
 _CLASSES = 32  # continuous curve numbers are interpolated between this many, which is ample to rank the sets

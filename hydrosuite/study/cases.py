@@ -23,7 +23,7 @@ from hydrosuite.runoff import losses
 from hydrosuite.runoff.events import matching_retention_mm
 from hydrosuite.study.events import read_event
 from hydrosuite.study.schema import Study
-from hydrosuite.study.schema.runoff import EventKeys
+from hydrosuite.study.schema.calibration import EventKeys
 from hydrosuite.units import MINUTES_PER_HOUR
 
 

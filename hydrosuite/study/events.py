@@ -12,7 +12,7 @@ from hydrosuite.io.rain_gauges import read_gauges
 from hydrosuite.io.rain_grid import is_netcdf, read_grid
 from hydrosuite.rainfall.areal import RainField
 from hydrosuite.runoff.events import Event
-from hydrosuite.study.schema.runoff import EventKeys
+from hydrosuite.study.schema.calibration import EventKeys
 from hydrosuite.units import MINUTES_PER_HOUR
 
 _EVENT_ZONES = 200  # of inverse-distance rain, where an event is routed thousands of times

@@ -7,21 +7,16 @@ from typing import Any
 import numpy as np
 
 from hydrosuite import notes
-from hydrosuite.arrays import Floats, Ints
 from hydrosuite.errors import InputError
-from hydrosuite.floods.bounds import Spread, lognormal_between
 from hydrosuite.floods.hydrograph import Hydrograph
-from hydrosuite.floods.sample import Floods
-from hydrosuite.floods.simulation import flood_sizes, simulate_floods
-from hydrosuite.floods.storm_bounds import storm_spread
+from hydrosuite.floods.simulation import simulate_floods
 from hydrosuite.io.storms import write_storms
 from hydrosuite.rainfall.areal import RainField, Reduction
 from hydrosuite.rainfall.idf import IdfStorms
 from hydrosuite.rainfall.models import StormModel
 from hydrosuite.rainfall.storms import Storms
 from hydrosuite.runoff import losses
-from hydrosuite.runoff.model import RunoffModel, Variants
-from hydrosuite.stats.sampling import sobol
+from hydrosuite.runoff.model import Variants
 from hydrosuite.study import rainfall, reservoir
 from hydrosuite.study.basin import Basin
 from hydrosuite.study.calibration import Calibrated
@@ -34,9 +29,7 @@ from hydrosuite.study.output import Output
 from hydrosuite.study.rainfall import Climate
 from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.rainfall import RainfallKeys
-
-_PARAMETER_SETS, _RECORDS = 32, 200
-_REWEIGHTED_STORMS = 4096  # the first 2ⁿ storms of a Sobol sequence are a balanced sample of their own
+from hydrosuite.study.storm_bounds import parameter_sets, simulated_spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,20 +45,6 @@ class Simulation:
     def reduction(self) -> Reduction:
         """From point rain to this catchment's."""
         return rainfall.reduction_for(self.keys, self.basin.catchment.area_km2)
-
-    @cached_property
-    def variants(self) -> Variants:
-        """Other runoff parameters that could be right: behavioural sets, or else draws from the stated ranges."""
-        if self.calibrated:
-            return self.calibrated.variants(_PARAMETER_SETS)
-        uniforms, ranges = (
-            (sobol(_PARAMETER_SETS, 2, 0).argsort(0).argsort(0) + 0.5) / _PARAMETER_SETS,
-            self.study.uncertainty,
-        )
-        return Variants(
-            retention_factor=lognormal_between(ranges.retention_factor, uniforms[:, 0]),
-            time_factor=lognormal_between(ranges.time_factor, uniforms[:, 1]),
-        )
 
     def run(self, climate: Climate | None, output: Output) -> None:
         """Simulate, design, and do the same for each scenario with the same storms."""
@@ -132,28 +111,24 @@ class Simulation:
         output.resolve("runoff", time_step_min=model.time_step_min)
         with output.stage("Routing storms", len(storms)) as advance:
             floods = simulate_floods(model, storms.scaled(self.keys.depth_factor), wetness, advance)
-        doubt = partial(self._spread, generator, model, storms, floods)
+        doubt = partial(
+            simulated_spread,
+            self.study,
+            self.basin,
+            self.calibrated,
+            generator=generator,
+            reduction=self.reduction,
+            depth_factor=self.keys.depth_factor,
+            model=model,
+            storms=storms,
+            floods=floods,
+        )
         case = Case(
             self.study, floods, time_step_min=model.time_step_min, baseflow_m3s=basin.keys.baseflow_m3s, doubt=doubt
         )
         run_design(case, output)
         if isinstance(generator, IdfStorms):
             report_durations(case, generator, output)
-
-    def _spread(self, generator: StormModel, model: RunoffModel, storms: Storms, floods: Floods) -> Spread:
-        """How the frequency curves move with the runoff parameters, and with the rain's record."""
-        some = storms.take(np.arange(min(_REWEIGHTED_STORMS, len(storms))))
-        if not (weights := [*generator.reweighted(some, self.reduction, _RECORDS, self.study.seed)]):
-            notes.warn("The bounds leave out the doubt in the IDF table itself. Give its `record_years` to include it.")
-            some, weights = storms, [storms.weight * (storms.storms_per_year or 1)]
-        wetness = np.broadcast_to(self.basin.retention_factor(len(some), self.study.seed), len(some))
-
-        def reroute(rows: Ints) -> Floats:
-            few, sets = some.take(rows).scaled(self.keys.depth_factor), map(self.variants.take, range(_PARAMETER_SETS))
-            wetted = [replace(each, retention_factor=wetness[rows] * each.retention_factor) for each in sets]
-            return flood_sizes(model, few, wetted)[:, :2]
-
-        return storm_spread(floods, np.array(weights), reroute)
 
     def _one_storm(self, output: Output, field: RainField) -> None:
         basin, rain_step_min = self.basin, field.clock.time_step_min
@@ -182,7 +157,8 @@ class Simulation:
             "runoff_mm": direct.volume_m3 / basin.catchment.area_km2 / 1e3,
         }
         if self.study.uncertainty.bounds:
-            others, tails = flows_m3s(self.variants), 0.5 + self.study.uncertainty.confidence * np.array([-0.5, 0.5])
+            others = flows_m3s(parameter_sets(self.study, self.calibrated))
+            tails = 0.5 + self.study.uncertainty.confidence * np.array([-0.5, 0.5])
             lower, upper = np.quantile(others, tails, axis=0) + basin.keys.baseflow_m3s
             band = Hydrograph(lower, model.time_step_min).to_frame().rename(columns={"flow_m3s": "lower_m3s"})
             output.write_table("bounds/hydrograph.csv", band.assign(upper_m3s=upper))

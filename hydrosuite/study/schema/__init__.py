@@ -5,13 +5,14 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from hydrosuite.io.keys import Count, Keys, Text
+from hydrosuite.study.schema.calibration import CalibrationKeys, UncertaintyKeys
 from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.design import DesignKeys
 from hydrosuite.study.schema.export import ExportKeys
 from hydrosuite.study.schema.floods import ConfluenceKeys, GaugeKeys, StatisticsKeys
 from hydrosuite.study.schema.rainfall import RainfallKeys
 from hydrosuite.study.schema.reservoir import ReservoirKeys
-from hydrosuite.study.schema.runoff import CalibrationKeys, RunoffKeys, ScenarioKeys, UncertaintyKeys
+from hydrosuite.study.schema.runoff import RunoffKeys, ScenarioKeys
 
 
 class Study(Keys):

@@ -13,7 +13,7 @@ from hydrosuite.io.keys import (
     Positive,
     listed,
 )
-from hydrosuite.study.schema.runoff import EventKeys
+from hydrosuite.study.schema.calibration import EventKeys
 
 
 def _distinct(periods: list[float]) -> list[float]:
