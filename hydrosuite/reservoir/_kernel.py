@@ -47,6 +47,8 @@ def route(inflow: Floats, step_s: float, start_m: float, table: Floats, toleranc
     stretch = min(max(int(np.searchsorted(table[0], start_m)) - 1, 0), table.shape[1] - 2)
     share = (start_m - table[0, stretch]) / max(table[0, stretch + 1] - table[0, stretch], 1e-300)
     storage, outflow = _value(table, 1, stretch, share), _value(table, 2, stretch, share)
+    if storage <= table[1, 0]:  # an empty pool lets out only what comes in, even through an outlet below its table
+        outflow = min(outflow, inflow[0])
     level = top_level = start_m
     top_outflow, released, h = outflow, 0.0, step_s
     to_come = np.empty(inflow.size)  # the highest inflow from each step on

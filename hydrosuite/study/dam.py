@@ -75,7 +75,9 @@ def read_dam(keys: ReservoirKeys, floods: Floods | None = None, baseflow_m3s: fl
     metres = LENGTH_M.factor(keys.table.stage_unit)
     max_m, crest_m = (None if level is None else level * metres for level in (keys.max_level, keys.crest_level))
     with located("[reservoir]"):
-        reservoir = Reservoir.from_table(*table, [_outlet(outlet, keys) for outlet in keys.outlets])
+        openings = [_outlet(outlet, keys) for outlet in keys.outlets]
+        reservoir = Reservoir.from_table(*table, openings)
+        _check_inverts(openings, float(reservoir.level_m[0]))
         start = _start_levels(keys, reservoir, floods)
         reservoir.check_levels(start.level_m[start.weight > 0], "initial level")
         for name, level_m in (("max_level", max_m), ("crest_level", crest_m)):
@@ -97,7 +99,7 @@ def _outlet(outlet: OutletKeys, keys: ReservoirKeys, factor: float = 1.0) -> out
     size = {key: value * metres for key, value in outlet.model_dump(exclude={"kind"}, exclude_none=True).items()}
     share = outlet.coefficient or outlets.DISCHARGE_COEFFICIENT
     if outlet.kind == "orifice":
-        return outlets.Orifice(size["level"], size["area"] * metres, share)
+        return outlets.Orifice(size["level"], size["area"] * metres, share, size.get("height"))
     if outlet.kind == "gate":
         return outlets.Gate(
             size["level"], size["width"] * factor, size["height"], size["open_level"], size["full_level"], share
@@ -111,6 +113,16 @@ def _outlet(outlet: OutletKeys, keys: ReservoirKeys, factor: float = 1.0) -> out
             "It is C in Q = C L h^1.5: about 1.5 to 2.2 in metres, and 2.7 to 4 in feet."
         )
     return outlets.Weir(size.get("level", (keys.crest_level or 0) * metres), size["length"] * factor, coefficient)
+
+
+def _check_inverts(openings: list[outlets.Outlet], bottom_m: float) -> None:
+    """An orifice that reaches below the pool's floor was probably given by its invert, or is less high than assumed."""
+    for orifice in openings:
+        if isinstance(orifice, outlets.Orifice) and orifice.invert_m + 1e-6 < bottom_m <= orifice.level_m:
+            notes.warn(
+                f"The orifice centred at {orifice.level_m:.6g} m reaches down to {orifice.invert_m:.6g} m, below the "
+                f"bottom of the table ({bottom_m:.6g} m). Check that `level` is its centre, and give its `height`."
+            )
 
 
 def _start_levels(keys: ReservoirKeys, reservoir: Reservoir, floods: Floods | None) -> StartLevels:

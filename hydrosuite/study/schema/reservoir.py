@@ -21,12 +21,13 @@ from hydrosuite.io.keys import (
 from hydrosuite.reservoir.spillway import FLOODS
 from hydrosuite.study.schema.floods import FloodCount
 
-_OUTLET_KEYS = {
+_REQUIRED_KEYS = {
     "weir": ("level", "length"),
     "crest": ("length",),
     "orifice": ("level", "area"),
     "gate": ("level", "width", "height", "open_level", "full_level"),
 }
+_OPTIONAL_KEYS = {"orifice": ("height",)}  # beside the coefficient, which every kind may have
 
 
 class OutletKeys(Keys):
@@ -37,15 +38,23 @@ class OutletKeys(Keys):
     length: Positive | None = None
     area: Positive | None = None
     width: Positive | None = None
-    height: Positive | None = None
+    height: NonNegative | None = None
     open_level: Number | None = None
     full_level: Number | None = None
     coefficient: Positive | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.model_fields_set - {"kind", "coefficient"} != set(_OUTLET_KEYS[self.kind]):
-            raise ValueError(f"a {self.kind} takes {', '.join(_OUTLET_KEYS[self.kind])}, and perhaps a coefficient.")
+        required = _REQUIRED_KEYS[self.kind]
+        optional = (*_OPTIONAL_KEYS.get(self.kind, ()), "coefficient")
+        takes = f"{self.kind} takes {', '.join(required)}, and perhaps {' and '.join(optional)}"
+        given = self.given(*type(self).model_fields)
+        if missing := [key for key in required if key not in given]:
+            raise ValueError(f"the {takes}. Add `{missing[0]}`.")
+        if foreign := [key for key in given if key not in ("kind", *required, *optional)]:
+            raise ValueError(f"the {takes}. Remove `{foreign[0]}`.")
+        if self.kind == "gate" and self.height == 0:
+            raise ValueError("a gate with a `height` of 0 never opens. Give its full opening.")
         if self.kind in ("orifice", "gate") and (self.coefficient or 0) > 1:
             raise ValueError(f"the discharge coefficient of a {self.kind} is at most 1.")
         return self
