@@ -19,6 +19,8 @@ from hydrosuite.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE
 
 Scheme = Literal["runge-kutta", "puls"]
 _TOLERANCES = {"runge-kutta": 2e-5, "puls": 0.0}
+# Modified Puls is reported when its peak outflow, or the volume under its outflows, is wrong by more than this share.
+_PULS_TOLERANCE = 0.02
 _RECEDED = 0.05  # of the highest outflow
 _LONGEST_TAIL = 4  # times the inflow's length
 
@@ -57,14 +59,38 @@ def route(reservoir: Reservoir, inflow: Hydrograph, initial_level_m: float, sche
         )
     if reservoir.outflow_m3s[0] > 0 and (series[2] < reservoir.outflow_m3s[0]).any():
         notes.warn("The pool falls to the bottom of the reservoir's table. It was held there, letting out its inflow.")
-    if scheme == "puls" and outflow_m3s > 1.001 * max(flow_m3s.max(), series[2, 0]):
-        notes.warn("Modified Puls lets out more than comes in, as its step is too long for this pool. See `routing`.")
     if series[0, -1] == level_m > series[0, -2] and flow_m3s[-1] > 1.01 * series[2, -1]:
         notes.warn("The pool is still rising when the inflow ends, so its peak is missed. Extend the inflow.")
     columns = {"time_h": inflow.time_h, "inflow_m3s": flow_m3s, "outflow_m3s": series[2]}
-    return Routed(
-        pd.DataFrame(columns | {"level_m": series[0], "storage_m3": series[1]}), level_m, outflow_m3s, released_m3
-    )
+    table = pd.DataFrame(columns | {"level_m": series[0], "storage_m3": series[1]})
+    routed = Routed(table, level_m, outflow_m3s, released_m3)
+    if scheme == "puls":
+        _check_puls_step(reservoir, routed, step_s)
+    return routed
+
+
+def _check_puls_step(reservoir: Reservoir, routed: Routed, step_s: float) -> None:
+    """Warn if the step is too long for the pool, judged by the error itself: the adaptive scheme gives the true peak.
+
+    The usual rule, a step under twice dS/dO, would fail every orifice, whose dS/dO tends to zero with its head.
+    """
+    inflow_m3s, outflow_m3s = (np.array(routed.table[column]) for column in ("inflow_m3s", "outflow_m3s"))
+    start_m = float(routed.table.level_m.iloc[0])
+    _, true_m3s, _ = _kernel.route(inflow_m3s, step_s, start_m, *_arguments(reservoir, "runge-kutta"), np.empty((3, 0)))
+    tabled_m3 = float(np.trapezoid(outflow_m3s, dx=step_s))
+    faults = []
+    above_inflow = routed.peak_outflow_m3s > 1.001 * max(inflow_m3s.max(), outflow_m3s[0])
+    if above_inflow or abs(routed.peak_outflow_m3s - true_m3s) > _PULS_TOLERANCE * true_m3s:
+        faults.append(f"its peak outflow is {routed.peak_outflow_m3s:.4g} m³/s where short steps give {true_m3s:.4g}")
+    if above_inflow:
+        faults.append("it lets out more than comes in")
+    if abs(tabled_m3 - routed.released_m3) > _PULS_TOLERANCE * abs(routed.released_m3):
+        faults.append(f"its outflows add up to {tabled_m3:,.0f} m³ where {routed.released_m3:,.0f} m³ left the pool")
+    if faults:
+        notes.warn(
+            f"A step of {step_s / SECONDS_PER_MINUTE:.4g} min is too long for modified Puls in this pool: "
+            f'{", and ".join(faults)}. Set `routing = "runge-kutta"`, or give the inflow a shorter `time_step_min`.'
+        )
 
 
 def route_to_rest(reservoir: Reservoir, inflow: Hydrograph, initial_level_m: float, scheme: Scheme) -> Routed:

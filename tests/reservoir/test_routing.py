@@ -49,7 +49,7 @@ def test_volume_balances_on_any_kinked_table(seed, log_size, scheme):
 @pytest.mark.parametrize("area_m2", [1e3, 1e5, 3e6])
 @pytest.mark.parametrize("inflow", [FLOOD, HOURLY], ids=["smooth", "hourly"])
 def test_peaks_match_a_tight_scipy_solution_of_the_outlets_formulas(area_m2, inflow):
-    outlets = Orifice(0.2, 2), Gate(0.5, 6, 1.5, 0.8, 1.0), Weir(1.5, 40, 2.1)
+    outlets = Orifice(0.2, 2, height_m=0.4), Gate(0.5, 6, 1.5, 0.8, 1.0), Weir(1.5, 40, 2.1)
 
     def outflow(level_m):
         return sum(outlet.outflow_m3s(level_m) for outlet in outlets)
@@ -77,6 +77,20 @@ def test_outlets_follow_their_textbook_limits():
     deep, shut, clear = Gate(0, 3, 0.5, 1, 2).outflow_m3s(np.array([30.25, 1, 2]))
     assert deep == pytest.approx(Orifice(0.25, 1.5).outflow_m3s(np.array(30.25)), rel=1e-4)
     assert shut == 0 < clear
+
+
+def test_a_step_too_long_for_modified_puls_is_a_warning(noted):
+    pool = Reservoir.from_table([0, 10], [0, 3e5], [0, 1000])  # K = 300 s
+    spike = Hydrograph(np.array([0, 100, 0, 0.0]), 60)
+    route(pool, spike, 0, "puls")
+    # A linear pool crests K ln 2 after the top of a wide triangle, on its falling side: 100 (1 − ln 2 / 12) m³/s.
+    assert says(noted.warnings, "60 min is too long", "85.71 m³/s", "94.2", "396,735", "360,000", "runge-kutta")
+
+
+@pytest.mark.parametrize("reservoir", [pond(2e6, Weir(0, 30)), pond(5e5, Orifice(0, 4, height_m=0))])
+def test_a_step_short_enough_for_modified_puls_gives_no_warning(noted, reservoir):
+    route(reservoir, FLOOD, 0, "puls")
+    assert not says(noted.warnings, "Puls")
 
 
 def test_a_batch_gives_the_same_peaks_as_single_floods():
