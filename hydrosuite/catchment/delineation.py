@@ -33,6 +33,7 @@ class Catchment:
     drained_area_m2: Floats
     snap_distance_m: float
     min_slope: float
+    snap_radius_m: float = 0.0  # within which the outlet was sought; given to `delineate`, it finds the same outlet
 
     @cached_property
     def cell_area_m2(self) -> Floats:
@@ -134,7 +135,24 @@ def delineate(
     min_slope: float = MIN_SLOPE,
     accept_cut_off: bool = False,
 ) -> Catchment:
-    """The catchment above a point (x, y) in the DEM's coordinates, after snapping it to a stream."""
+    """The catchment above a point, after snapping it to a stream.
+
+    Parameters
+    ----------
+    terrain
+        The conditioned DEM.
+    outlet
+        x and y in the DEM's coordinates.
+    expected_area_km2
+        Chooses among the streams near the point. A miss of over 10 % is a warning.
+    snap_radius_m
+        The furthest that the outlet may move. By default it is found: 200 m, but 3 to 20 cells, and up to five times
+        that where the expected area lies further off. `Catchment.snap_radius_m` is the radius that was used.
+    min_slope
+        The floor of path slopes, in m/m.
+    accept_cut_off
+        Whether to go on although the DEM's edge crosses the catchment.
+    """
     snapped = snap_outlet(terrain, outlet, expected_area_km2, snap_radius_m)
     size = terrain.direction.size
     cells, receiver = np.empty((2, size), np.int32)  # only the part that is used takes memory
@@ -164,6 +182,7 @@ def delineate(
         drained_area_m2=of_cells(terrain.drained_area_m2),
         snap_distance_m=snapped.snap_distance_m,
         min_slope=min_slope,
+        snap_radius_m=snapped.snap_radius_m,
     )
     _report_size(catchment, expected_area_km2)
     if (voids := terrain.void_cells[inside[terrain.void_cells]]).size:

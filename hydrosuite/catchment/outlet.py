@@ -6,12 +6,17 @@ import numpy as np
 
 from hydrosuite import notes
 from hydrosuite.arrays import Floats, Ints
+from hydrosuite.catchment import _d8
 from hydrosuite.catchment.grid import Grid
 from hydrosuite.catchment.terrain import Terrain
 from hydrosuite.errors import InputError
 from hydrosuite.units import M2_PER_KM2
 
 AREA_TOLERANCE = 0.1
+# A misfit is the absolute logarithm of an area over the expected one.
+_CLOSE_MISFIT = np.log1p(AREA_TOLERANCE)
+_ROUGH_MISFIT = np.log(2)
+_USUAL_RADIUS_M = 200.0
 # Near the point, a stream drains a tenth of the largest area within reach, or 1 km² if that is less.
 _STREAM_SHARE = 0.1
 _STREAM_AREA_KM2 = 1.0
@@ -21,10 +26,11 @@ _JUNCTION_JUMP = 1.25  # areas further apart than this ratio belong to different
 
 @dataclass(frozen=True)
 class Outlet:
-    """The outlet cell, as a flat index of the terrain, and how far its centre is from the user's point."""
+    """The outlet cell, as a flat index of the terrain, how far it is from the user's point, and might have been."""
 
     cell: int
     snap_distance_m: float
+    snap_radius_m: float
 
 
 def snap_outlet(
@@ -37,8 +43,7 @@ def snap_outlet(
     grid = terrain.grid
     _check_inside(grid, point)
     if radius_m is None:
-        radius_m = float(np.clip(200.0, 3 * grid.cell_size_m, 20 * grid.cell_size_m))
-        radius_m = _widened_m(terrain, point, expected_area_km2, radius_m)
+        radius_m = _default_radius_m(terrain, point, expected_area_km2)
     cells, distance_m, own_cell = _cells_within(terrain, point, radius_m)
     if cells.size == 0:
         raise InputError(
@@ -50,9 +55,12 @@ def snap_outlet(
     reaches = np.where(eligible, _reach_numbers(area_km2, eligible), -1)
     guided = False
     if expected_area_km2 is not None:
-        misfit = np.abs(np.log(area_km2 / expected_area_km2))
-        if guided := bool(misfit.min() < np.log(2)):
-            eligible = misfit <= max(np.log1p(AREA_TOLERANCE), misfit.min() + AREA_TOLERANCE / 2)
+        misfit = _misfit(area_km2, expected_area_km2)
+        guided = bool(misfit.min() < _ROUGH_MISFIT)
+        if misfit.min() <= _CLOSE_MISFIT:
+            eligible = misfit <= _CLOSE_MISFIT
+        elif guided:
+            eligible = misfit <= misfit.min() + AREA_TOLERANCE / 2
     chosen = int(np.argmax(eligible))
 
     if cells[chosen] != own_cell:
@@ -67,26 +75,62 @@ def snap_outlet(
             f"The outlet is near a junction. The nearest stream ({area_km2[chosen]:.4g} km²) was taken; "
             f"others drain {listed}. Set `expected_area_km2` to choose."
         )
-    return Outlet(int(cells[chosen]), float(distance_m[chosen]))
+    return Outlet(int(cells[chosen]), float(distance_m[chosen]), float(radius_m))
 
 
-def _widened_m(terrain: Terrain, point: tuple[float, float], expected_area_km2: float | None, radius_m: float) -> float:
-    """Look further for a far larger river, which on a flood plain the DEM can put well away from its true course.
+def _misfit(area_km2: Floats, expected_area_km2: float) -> Floats:
+    return np.abs(np.log(area_km2 / expected_area_km2))
 
-    The radius grows to reach it if it has the expected area. Otherwise it is only pointed out.
+
+def _default_radius_m(terrain: Terrain, point: tuple[float, float], expected_area_km2: float | None) -> float:
+    """The usual radius, or one that reaches the nearest cell of the expected area if that is plainly the one meant.
+
+    A DEM can put a junction on the wrong side of a gauge, and on a flood plain a river well away from its true course.
+    So the radius grows along a stream that has roughly the expected area, or to a river far larger than any near the
+    point. Any other stream is only pointed out, since a neighbour may well drain as much.
     """
+    cell_size_m = terrain.grid.cell_size_m
+    radius_m = float(np.clip(_USUAL_RADIUS_M, 3 * cell_size_m, 20 * cell_size_m))
     cells, distance_m, _ = _cells_within(terrain, point, _FURTHER * radius_m)
     area_km2 = terrain.drained_area_m2.flat[cells] / M2_PER_KM2
-    near_km2 = area_km2[distance_m <= radius_m].max(initial=0)
-    if expected_area_km2 is not None:
-        fits = np.abs(np.log(area_km2 / expected_area_km2)) <= np.log1p(AREA_TOLERANCE)
-        return float(distance_m[fits.argmax()]) if fits.any() and near_km2 < expected_area_km2 / 2 else radius_m
-    if near_km2 and (larger := area_km2 > _FAR_LARGER * near_km2).any():
-        notes.warn(
-            f"A river draining {area_km2[larger.argmax()]:.4g} km² passes {distance_m[larger.argmax()]:.0f} m from the "
-            "outlet. If that is the one meant, set `expected_area_km2`."
-        )
+    near = distance_m <= radius_m
+    largest_near_km2 = area_km2[near].max(initial=0)
+    if expected_area_km2 is None:
+        if largest_near_km2 and (larger := area_km2 > _FAR_LARGER * largest_near_km2).any():
+            notes.warn(
+                f"A river draining {area_km2[larger.argmax()]:.4g} km² passes {distance_m[larger.argmax()]:.0f} m from "
+                "the outlet. If that is the one meant, set `expected_area_km2`."
+            )
+        return radius_m
+
+    misfit = _misfit(area_km2, expected_area_km2)
+    fits = misfit <= _CLOSE_MISFIT
+    if not fits.any() or fits[near].any():
+        return radius_m
+    nearest_fit = int(fits.argmax())
+    reaching_m = float(np.ceil(distance_m[nearest_fit]))
+    if largest_near_km2 < expected_area_km2 / 2:
+        return reaching_m
+    best_near = int(np.where(near, misfit, np.inf).argmin())
+    if misfit[best_near] < _ROUGH_MISFIT and _on_one_stream(terrain, int(cells[best_near]), int(cells[nearest_fit])):
+        return reaching_m
+    notes.warn(
+        f"A stream draining {area_km2[nearest_fit]:.4g} km², near `expected_area_km2`, passes "
+        f"{distance_m[nearest_fit]:.0f} m from the outlet. If that is the one meant, set "
+        f"`snap_radius_m = {reaching_m:g}`."
+    )
     return radius_m
+
+
+def _on_one_stream(terrain: Terrain, first: int, second: int) -> bool:
+    """Whether one of two cells drains through the other."""
+    area_m2 = terrain.drained_area_m2.ravel()
+    direction = terrain.direction.ravel()
+    offsets = terrain.grid.neighbour_offsets
+    cell, lower = sorted((first, second), key=lambda each: area_m2[each])
+    while cell != lower and area_m2[cell] <= area_m2[lower] and direction[cell] < _d8.EXIT:
+        cell += int(offsets[direction[cell]])
+    return cell == lower
 
 
 def _check_inside(grid: Grid, point: tuple[float, float]) -> None:

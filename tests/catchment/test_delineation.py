@@ -1,6 +1,8 @@
 import numpy as np
 import pyproj
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from hydrosuite import InputError
 from hydrosuite.catchment import condition, delineate
@@ -55,6 +57,66 @@ def test_near_a_junction_the_expected_area_decides(noted):
     assert not says(noted.warnings, "junction")
     catchment_at(dem, 32, 25, snap_radius_m=60)
     assert says(noted.warnings, "junction", "expected_area_km2")
+
+
+def river_with_tributary():
+    """Directions on 30 m cells: 60 columns drain to a river, and 10 more to a tributary that joins it at row 80.
+
+    Above the junction the river drains 60 cells a row, and from there on 70.
+    """
+    row, column = np.mgrid[:100, :70]
+    east, south, west = 1, 4, 16
+    direction = np.select([column < 55, column == 55], [east, south], west)
+    direction[:80, 60:] = south
+    elevation = 100 + 0.2 * (99 - row) + np.abs(column - 55)
+    dem = raster(elevation, 30.0)
+    return dem, condition(dem, flow_direction=direction.astype(float), encoding="esri")
+
+
+def snapped(row, expected_cells, column=55, **options):
+    dem, terrain = river_with_tributary()
+    area_km2 = expected_cells and expected_cells * 900 / 1e6
+    return delineate(terrain, centre(dem, row, column), expected_area_km2=area_km2, accept_cut_off=True, **options)
+
+
+def test_a_gauge_that_the_dem_puts_above_its_junction_moves_below_it(noted):
+    catchment = snapped(62, 81 * 70)
+    assert catchment.row.size == 81 * 70
+    assert catchment.snap_distance_m == pytest.approx(18 * 30, rel=1e-4)
+    assert says(noted.warnings, "snapped 540 m")
+
+
+def test_a_gauge_that_the_dem_puts_below_its_junction_moves_above_it():
+    assert snapped(95, 78 * 60).row.size == 80 * 60
+
+
+def test_a_cell_within_the_tolerance_beats_a_nearer_one_just_outside_it():
+    # Row 79 is 10.3 % short, and row 80 is 6 % over.
+    assert snapped(79, 5350, snap_radius_m=40).row.size == 81 * 70
+
+
+def test_a_given_radius_is_never_passed(noted):
+    catchment = snapped(62, 81 * 70, snap_radius_m=200)
+    assert catchment.snap_distance_m <= catchment.snap_radius_m == 200
+    assert says(noted.warnings, "from `expected_area_km2`")
+
+
+def test_a_neighbouring_stream_of_the_expected_area_is_pointed_out_and_not_taken(noted):
+    row, column = np.mgrid[:60, :45]
+    dem = raster(100 + 0.2 * (59 - row) + np.minimum(np.abs(column - 9), np.abs(column - 30)), 30.0)
+    own_km2, neighbour_km2 = 60 * 20 * 900 / 1e6, 60 * 25 * 900 / 1e6
+    assert catchment_at(dem, 59, 9, expected_area_km2=neighbour_km2).area_km2 == pytest.approx(own_km2, rel=0.04)
+    assert says(noted.warnings, "snap_radius_m = 63")
+    found = catchment_at(dem, 59, 9, expected_area_km2=neighbour_km2, snap_radius_m=631)
+    assert found.area_km2 == pytest.approx(neighbour_km2, rel=0.04)
+
+
+@given(st.integers(20, 99), st.integers(30, 69), st.none() | st.integers(500, 7000))
+def test_the_radius_that_was_used_finds_the_same_outlet_again(row, column, expected_cells):
+    found = snapped(row, expected_cells, column)
+    again = snapped(row, expected_cells, column, snap_radius_m=found.snap_radius_m)
+    assert again.outlet == found.outlet
+    assert found.snap_distance_m <= found.snap_radius_m <= 1000
 
 
 def test_an_area_far_from_the_expected_one_is_a_warning(noted):
