@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hydrosuite.arrays import Flags, Floats, Ints
+from hydrosuite import notes
+from hydrosuite.arrays import Flags, Floats, Ints, floats
 from hydrosuite.errors import InputError
 from hydrosuite.floods.hydrograph import Hydrograph
 from hydrosuite.floods.peak_volume import FloodModel
@@ -23,6 +24,7 @@ from hydrosuite.units import SECONDS_PER_MINUTE
 RAREST = 1e-8  # the chance per flood down to which draws are spread evenly over the decades
 DIMENSIONS = 5
 BATCH = 4096
+_ROUNDING = 0.015  # how far from 1 three probabilities may add up when each is rounded to two decimals
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +109,40 @@ def possible_floods(model: FloodModel, u: Floats, v: Floats) -> tuple[Floats, Fl
 
 @dataclass(frozen=True, eq=False)
 class ModelFloods(FloodGenerator):
-    """Peaks and volumes from a model, each given one of some shapes by its probability."""
+    """Peaks and volumes from a model, each given one of some shapes at random.
+
+    Parameters
+    ----------
+    model
+        The joint distribution of peak and volume.
+    shapes
+        One or more hydrograph shapes.
+    probabilities
+        One for each shape, adding up to 1. By default the shapes are equally likely.
+    """
 
     model: FloodModel
     shapes: Sequence[Shaper]
-    probabilities: Sequence[float] = (1.0,)
+    probabilities: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        count = len(self.shapes)
+        if count == 0:
+            raise InputError("`shapes` is empty. Give at least one, such as [triangle()].")
+        probabilities = floats(self.probabilities) if len(self.probabilities) else np.full(count, 1 / count)
+        if probabilities.shape != (count,):
+            raise InputError(
+                f"There are {count} `shapes` and {probabilities.size} `probabilities`. Give one for each shape, or "
+                "none to make the shapes equally likely."
+            )
+        total = probabilities.sum()
+        if not ((probabilities >= 0).all() and abs(total - 1) <= _ROUNDING):
+            raise InputError(
+                f"`probabilities` are {probabilities.tolist()}. Give values of 0 or more that add up to 1."
+            )
+        if not np.isclose(total, 1):
+            notes.assume(f"The shapes' `probabilities` add up to {total:g}, and were scaled to add up to 1.")
+        object.__setattr__(self, "probabilities", tuple((probabilities / total).tolist()))
 
     @property
     def occurrence(self) -> Occurrence:
