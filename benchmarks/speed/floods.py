@@ -1,16 +1,18 @@
 """Statistics beside rcopula, and routing beside SWMM."""
 
+import time
 from functools import partial
 
 import numpy as np
+import pyswmm
 import rcopula
 
-from benchmarks.speed.measure import allocated_bytes, duration, faster, isolated, peak_bytes, row, seconds
+from benchmarks.speed.measure import allocated_bytes, duration, faster, isolated, peak_bytes, row, seconds, takes
 from hydrosuite.floods import ModelFloods, Nash, cluster_shapes, fit_flood_model, gamma_shape, simulate_floods
 from hydrosuite.floods.generators import Draws
 from hydrosuite.rainfall import IMERA
-from hydrosuite.reservoir import Reservoir, Weir, check_spillway, route
-from hydrosuite.reservoir.routing import route_draws
+from hydrosuite.reservoir import Reservoir, Weir, _kernel, check_spillway, route
+from hydrosuite.reservoir.routing import _arguments, route_draws
 from hydrosuite.runoff import RunoffModel
 from hydrosuite.stats import copula_goodness
 from hydrosuite.stats.copulas import Gumbel
@@ -37,6 +39,17 @@ def many_floods():
     return allocated_bytes(lambda: (fit_flood_model(floods), cluster_shapes(floods)))
 
 
+def swmm_stepping_s(path):
+    """The time that the engine spends on its steps, without reading the model or closing it."""
+    with pyswmm.Simulation(str(path)) as simulation:
+        simulation.start()
+        simulation.step_advance(10**7)
+        start = time.perf_counter()
+        for _ in simulation:
+            pass
+        return time.perf_counter() - start
+
+
 def routing(scratch):
     """SWMM gets the longest step at which its peak is as accurate as is asked of ours."""
     flood = gamma_shape().hydrograph(200, 200 * 13.4 * 3600, 15)
@@ -52,8 +65,21 @@ def routing(scratch):
         step for step in (900, 600, 300, 120, 60, 30, 10, 5) if abs(by_swmm(step)() / true_m3s - 1) < ACCURACY
     )
     draws = Draws(np.tile(flood.flow_m3s, (copies, 1)), np.full(copies, 60 * flood.time_step_min), np.ones(copies))
-    ours_s, peer_s = seconds(partial(route_draws, pond, draws, np.zeros(copies), "runge-kutta"), by_swmm(step_s))
-    return ours_s / copies, peer_s, step_s, flood.time_h[-1]
+    series = np.empty((3, flood.flow_m3s.size))  # given this to fill, the kernel goes on past the crest
+    arguments = flood.flow_m3s, 60.0 * flood.time_step_min, 0.0, *_arguments(pond, "runge-kutta"), series
+    public_s, kernel_s, crest_s, peer_s = seconds(
+        lambda: [route(pond, flood, 0) for _ in range(copies)],
+        lambda: [_kernel.route(*arguments) for _ in range(copies)],
+        partial(route_draws, pond, draws, np.zeros(copies), "runge-kutta"),
+        by_swmm(step_s),
+    )
+    stepping_s = min(swmm_stepping_s(scratch / "pond.inp") for _ in range(5))
+    what = f"`route()` of a {flood.time_h[-1]:.0f}-hour flood, against a run of SWMM at steps of {step_s} s"
+    return [
+        faster(what, public_s / copies, peer_s, 100),
+        faster("Its kernel over the whole flood, against SWMM's steps alone", kernel_s / copies, stepping_s, 100),
+        takes("Its peaks alone, as a spillway check finds them", f"{copies:,} floods", crest_s / copies),
+    ]
 
 
 def million_floods():
@@ -75,8 +101,7 @@ def rows(scratch):
         yield faster(what, *isolated(bootstrap, *methods), 40)
     what = "Memory to fit and cluster 100,000 floods"
     yield row(what, "an n × n array takes 10,000 MB or more", isolated(many_floods) / 1e6, " MB", at_most=1000)
-    ours_s, peer_s, step_s, hours = isolated(routing, scratch)
-    yield faster(f"Routing a {hours:.0f}-hour flood, against SWMM at steps of {step_s} s", ours_s, peer_s, 100)
+    yield from isolated(routing, scratch)
     taken_s, peak = isolated(million_floods)
     yield row("A million routed floods: the whole process", duration(taken_s), peak / 1e9, " GB", at_most=1)
     count, error = isolated(rare_probability)

@@ -88,5 +88,10 @@ def faster(what, ours_s, peer_s, at_least):
     return row(what, f"{duration(ours_s)} against {duration(peer_s)}", peer_s / ours_s, "× faster", at_least)
 
 
+def takes(what, found, taken_s):
+    """A time that has no peer doing the same work, and so no target."""
+    return {"Measure": what, "Found": found, "Result": duration(taken_s), "Target": ""}
+
+
 def costs(what, ours_s, base_s, at_most):
     return row(what, f"{duration(ours_s)} against {duration(base_s)}", ours_s / base_s, "×", at_most=at_most)
