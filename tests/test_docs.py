@@ -1,10 +1,14 @@
 """The documented examples run. A code block marked `> FILE` is saved there, and one marked `>> FILE` is added."""
 
+import ast
 import importlib
+import inspect
 import re
 import shlex
 import shutil
 import tomllib
+import typing
+from collections import defaultdict
 from pathlib import Path
 
 import geopandas as gpd
@@ -65,20 +69,118 @@ def test_the_examples_of_a_page_run(page, home, command, monkeypatch):
     assert ran
 
 
-def subclasses(parent):
-    return [kind for child in parent.__subclasses__() for kind in (child, *subclasses(child))]
+def sections(page):
+    """The text under each heading of a page, up to the next of any level. Brackets and backticks are left out."""
+    parts = re.split(r"(?m)^#+ (.*)\n", BLOCK.sub("", PAGES[page]))
+    return {heading.strip("`[]"): text for heading, text in zip(parts[1::2], parts[2::2], strict=True)}
 
 
-def test_every_study_key_is_documented():
-    text = PAGES["study-file"] + PAGES["input-files"] + PAGES["exports"]
-    documented = set(re.findall(r"`\[*(\w+)", text))
-    assert {key for table in subclasses(keys.Keys) for key in table.model_fields} <= documented
+def code_spans(text):
+    return re.findall(r"`([^`]+)`", BLOCK.sub("", text))
 
 
-def test_every_public_function_is_documented():
-    packages = ("catchment", "rainfall", "runoff", "floods", "reservoir", "stats", "io")
+def named_in(text):
+    """The words set as code: `word`, and those of `word = "word"` and `[[table.word]]`."""
+    shown = (re.fullmatch(r'(?:\[+(?:\w+\.)*)?"?([^\s"\]]+)"?\]*(?: = "?(.*?)"?)?', span) for span in code_spans(text))
+    return {word for match in shown if match for word in match.groups() if word}
+
+
+def types_within(annotation):
+    yield annotation
+    for argument in typing.get_args(annotation):
+        yield from types_within(argument)
+
+
+def tables_within(annotation):
+    """The classes of all tables of keys that a value may hold, however deep."""
+    for kind in types_within(annotation):
+        if inspect.isclass(kind) and issubclass(kind, keys.Keys):
+            yield kind
+            for field in kind.model_fields.values():
+                yield from tables_within(field.annotation)
+
+
+# The sections of input-files.md that describe each kind of file. Any other kind belongs under "Tables".
+FILE_SECTIONS = {
+    "InputFile": "Layers",
+    "MapFile": "Layers",
+    "SeriesFile": "Series",
+    "RainFile": "Series",
+    "FlowFile": "Series",
+    "StormFile": "Rain in space",
+}
+
+
+def home_sections():
+    """For each class that declares keys, the text that must describe them.
+
+    A class that serves several of a study's tables, as that of a river's floods does, may be described under any.
+    """
+    study_file = sections("study-file") | {"export": sections("exports")["Exports"]}
+    homes = defaultdict(str, {Study: study_file["Top level"] + " ".join(f"`{heading}`" for heading in study_file)})
+    for name, field in Study.model_fields.items():
+        for table in {parent for kind in tables_within(field.annotation) for parent in kind.__mro__}:
+            if issubclass(table, keys.InputFile):
+                homes[table] = sections("input-files")[FILE_SECTIONS.get(table.__name__, "Tables")]
+            elif issubclass(table, keys.Keys):
+                homes[table] += study_file[name]
+    return homes
+
+
+def declared_keys():
+    """Each key's class and name, and the words that the section of its table sets as code."""
+    for table, text in home_sections().items():
+        for key in sorted(inspect.get_annotations(table).keys() & table.model_fields.keys()):
+            yield table, key, named_in(text)
+
+
+def test_every_study_key_is_documented_in_the_section_of_its_table():
+    assert [f"{table.__name__}.{key}" for table, key, documented in declared_keys() if key not in documented] == []
+
+
+def test_every_named_choice_is_documented_beside_a_key_of_its_name():
+    choices, words = defaultdict(set), defaultdict(set)
+    for table, key, documented in declared_keys():
+        words[key] |= documented
+        for kind in types_within(table.model_fields[key].annotation):
+            choices[key].update(typing.get_args(kind) if typing.get_origin(kind) is typing.Literal else ())
+    if {"A", "D"} <= words["soil_group"]:  # written as a range
+        words["soil_group"] |= {"B", "C"}
+    assert [f"{key}: {choice}" for key in choices for choice in sorted(choices[key] - words[key])] == []
+
+
+def test_every_key_that_a_section_lists_belongs_to_its_table():
+    unknown = []
+    for name, text in sections("study-file").items():
+        if name not in Study.model_fields:
+            continue
+        known = {key for table in tables_within(Study.model_fields[name].annotation) for key in table.model_fields}
+        for rows in re.findall(r"(?m)^\| Key \|.*\n((?:\|.*\n)+)", text):
+            listed = code_spans(" ".join(re.findall(r"(?m)^\|([^|]*)", rows)))
+            unknown += [f"{name}.{key}" for key in listed if key not in known]
+    assert unknown == []
+
+
+def test_every_public_name_is_set_as_code_or_used_in_an_example():
+    page = PAGES["python-api"]
+    shown = set(re.findall(r"\w+", " ".join(code_spans(page))))
+    for *_, example in BLOCK.findall(page):  # an import or a comment is no use of a name
+        nodes = list(ast.walk(ast.parse(example)))
+        shown |= {node.id for node in nodes if isinstance(node, ast.Name)}
+        shown |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    packages = (
+        "catchment",
+        "rainfall",
+        "runoff",
+        "floods",
+        "reservoir",
+        "stats",
+        "stats.margins",
+        "stats.copulas",
+        "io",
+    )
     modules = [hydrosuite, *(importlib.import_module(f"hydrosuite.{name}") for name in packages)]
-    assert [name for module in modules for name in module.__all__ if name not in PAGES["python-api"]] == []
+    assert [f"{module.__name__}.{name}" for module in modules for name in module.__all__ if name not in shown] == []
 
 
 def test_links_lead_to_files():
