@@ -43,10 +43,11 @@ def run_calibration(keys: CalibrationKeys, basin: Basin, seed: int, confidence: 
     """Calibrate on the events that are not held out, and write how every event is fitted."""
     # Curve numbers are calibrated for the ratio that is calibrated with them, so none is converted.
     basin = replace(basin, keys=basin.keys.model_copy(update={"convert_curve_numbers": False}))
-    strickler, time_step_min = (
-        basin.surface.mean_strickler,
-        natural_time_step_min(basin.timing.concentration_time_h / 2),
-    )
+    strickler = basin.surface.mean_strickler
+    # The sets may be much quicker than the uncalibrated catchment, so the natural step is that of half its time.
+    natural_min = natural_time_step_min(basin.timing.concentration_time_h / 2)
+    time_step_min = keys.time_step_min or basin.keys.time_step_min or natural_min
+    output.resolve("calibration", time_step_min=time_step_min)
     names, cases = [event.name or f"Event {number}" for number, event in enumerate(keys.events, 1)], []
     with output.stage("Reading events"):
         for name, event_keys in zip(names, keys.events, strict=True):
@@ -54,7 +55,7 @@ def run_calibration(keys: CalibrationKeys, basin: Basin, seed: int, confidence: 
             with notes.about(name):
                 event.check_balance(basin.catchment.area_km2, float(field.mean_mm(basin.catchment.cell_area_m2).sum()))
                 check_resolution(event.rain_step_min, basin.response_time_h)
-            cases.append((basin.model(basin.keys.time_step_min or time_step_min, field.zone, _CLASSES), event))
+            cases.append((basin.model(time_step_min, field.zone, _CLASSES), event))
     ranges = {
         key: getattr(keys, key) for key in keys.given("initial_abstraction_ratio", "mean_curve_number", "storage_h")
     }
@@ -68,7 +69,7 @@ def run_calibration(keys: CalibrationKeys, basin: Basin, seed: int, confidence: 
     sets.insert(2, "mean_strickler", strickler * sets.time_factor ** (1 / ROUGHNESS_EXPONENT))
     output.write_table("calibration/sets.csv", sets)
     best = sets.iloc[0].drop(["time_factor", "likelihood", "weight"]).to_dict()
-    if replaced := [key for key in best if key in basin.keys.model_fields_set and not getattr(keys, key)]:
+    if replaced := [key for key in basin.keys.changed(*best) if not getattr(keys, key)]:
         notes.warn(f"The calibration replaces `runoff.{replaced[0]}`. To keep it, give it equal ends in [calibration].")
     events = pd.DataFrame(
         [_write_event(result, case, number, confidence, output) for number, case in enumerate(cases, 1)]

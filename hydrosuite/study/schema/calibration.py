@@ -57,6 +57,7 @@ class CalibrationKeys(Keys):
     mean_curve_number: Annotated[tuple[CurveNumber, CurveNumber], Rising] | None = None
     mean_strickler: Annotated[tuple[Positive, Positive], Rising] | None = None
     storage_h: Annotated[tuple[Hours, Hours], Rising] | None = None
+    time_step_min: Annotated[Number, Field(ge=0.05, le=1440)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
