@@ -120,6 +120,7 @@ def parts_of(floods: Floods, a: FlowRecord, b: FlowRecord) -> tuple[Floods, Floo
         parts = [
             floods_at(river, at, spans, floods.events_per_year, None) for river, at in zip((a, b), peaks, strict=True)
         ]
+    parts = [replace(part, chosen_by_peak=False) for part in parts]
     return parts[0], parts[1], (peaks[1] - peaks[0]) * step_h
 
 

@@ -25,6 +25,7 @@ class Floods:
     hydrographs: Callable[[Ints], list[Hydrograph]] | None = None
     simulated: bool = False
     threshold_m3s: float | None = None  # which every peak exceeds
+    chosen_by_peak: bool = True  # not so for one river's part in the floods below a junction
 
     @classmethod
     def from_pairs(cls, peak_m3s: ArrayLike, volume_m3: ArrayLike, events_per_year: float | None = None) -> "Floods":

@@ -1,10 +1,10 @@
-"""Carrying the doubt about floods through a reservoir."""
+"""Carrying the uncertainty of floods through a reservoir."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrosuite.arrays import Floats
-from hydrosuite.floods.bounds import PERIODS_Y, Spread
+from hydrosuite.floods.bounds import Spread, stretching_periods_y
 from hydrosuite.floods.generators import DIMENSIONS, Draws, FloodGenerator
 from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.reservoir.response import Response
@@ -24,10 +24,7 @@ class Rerouting:
         uniforms = sobol(_FLOODS, DIMENSIONS + 1, seed)
         self._response, self._occurrence = response, floods.occurrence
         self._draws, self._start_m = floods.draw(uniforms[:, :-1]), start.quantile(uniforms[:, -1])
-        levels = model.joint.probabilities(self._draws.peak_m3s, self._draws.volume_m3)
-        # Near the smallest flood a curve drops to zero, so lesser floods are stretched as the median one is.
-        usual_y = PERIODS_Y[np.searchsorted(PERIODS_Y[:-1], 1 / model.occurrence.annual_probability(0.5))]
-        self._periods_y = [np.maximum(1 / model.occurrence.annual_probability(1 - level), usual_y) for level in levels]
+        self._periods_y = stretching_periods_y(model, self._draws.peak_m3s, self._draws.volume_m3)
 
     def peaks(self, spread: Spread, curves: Floats) -> Floats:
         """The floods' highest levels and outflows under some curves, as (replicate, level or outflow, flood)."""
@@ -35,8 +32,10 @@ class Rerouting:
         sizes = np.array([draws.peak_m3s, draws.volume_m3])
         for replicate in curves:
             moved = [spread.moved(replicate, n, sizes[n], self._periods_y[n]) for n in range(2)]
-            peak, volume = np.divide(moved, sizes, np.ones(sizes.shape), where=sizes > 0).clip(1e-6)
-            stretched = Draws(draws.flow_m3s * peak[:, None], draws.step_s * volume / peak, draws.weight)
+            peak, volume = np.divide(moved, sizes, np.ones(sizes.shape), where=sizes > 0)
+            runs = (peak > 0) & (volume > 0)
+            longer = np.divide(volume, peak, np.ones(runs.size), where=runs)
+            stretched = Draws(draws.flow_m3s * (peak * runs)[:, None], draws.step_s * longer, draws.weight)
             results.append(self._response.peaks(stretched, self._start_m))
         return np.array(results)
 

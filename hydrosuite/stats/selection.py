@@ -16,18 +16,22 @@ from hydrosuite.stats import dependence
 from hydrosuite.stats.copulas import COPULAS, Copula
 from hydrosuite.stats.copulas.base import CopulaMethod
 from hydrosuite.stats.goodness import REPLICATES, copula_goodness, margin_goodness
-from hydrosuite.stats.margins import MARGINS, Margin, Parametric, semiparametric
+from hydrosuite.stats.margins import GEV, GPD, MARGINS, Margin, Parametric, semiparametric
 from hydrosuite.stats.margins.base import MarginMethod
 from hydrosuite.stats.ranks import Ranks, pseudo_observations
-from hydrosuite.stats.samples import checked_sample, thinned, thinned_rows, weighted_quantile
+from hydrosuite.stats.samples import checked_sample, lmoments, thinned, thinned_rows, weighted_quantile
 
 _SIGNIFICANCE = 0.05
 _AS_GOOD_AIC = 2.0
-_ABSURD_RATIO = 100.0  # of the quantile a hundred times rarer than the sample, to its largest value
+# The largest of n values lies beyond the quantile of exceedance probability 0.01 / n in only one sample of a hundred.
+_RARE_IN_SAMPLE = 0.01
+_ABSURD_RATIO = 100.0  # of that quantile to the largest value
 # A simulated sample is checked at these exceedances, as far as enough of its rows lie beyond.
 _CHECKED_EXCEEDANCES = np.array([0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 5e-4, 2e-4, 1e-4])
 _MIN_EXCEEDANCES = 30
 _QUANTILE_TOLERANCE = 0.01
+# Several copulas can match a simulated tail. This weight on the error in τ is small, so that it only breaks such ties.
+_TAU_WEIGHT = 0.1
 
 _Fit = TypeVar("_Fit", covariant=True)
 
@@ -78,18 +82,23 @@ def choose_margin(
     family: str | None = None,
     method: MarginMethod = "lmoments",
     threshold: float | None = None,
+    guard_upper_bound: bool = False,
     replicates: int = REPLICATES,
     seed: int = 1,
 ) -> Choice[Parametric]:
     """Fit each family to an observed sample by the method, and take the named one or else that of lowest AIC.
 
-    The AIC is always that of the maximum-likelihood fit, for which alone it is defined.
+    The AIC is always that of the maximum-likelihood fit, for which alone it is defined. With
+    `guard_upper_bound`, a named GEV or GPD whose L-moment fit would all but rule out the largest value gets a
+    higher shape, and a warning.
     """
     sample = checked_sample(sample, what)
 
     def attempt(name: str) -> tuple[Parametric, dict[str, float]]:
         likeliest = _known(name, MARGINS).fit(sample, "ml", threshold)
         margin = likeliest if method == "ml" else likeliest.fit(sample, method, threshold)
+        if guard_upper_bound and name == family and method == "lmoments" and isinstance(margin, GEV | GPD):
+            margin = _reaching_largest(margin, sample, threshold, what)
         _check_tail(margin, sample)
         tests = margin_goodness(margin, sample, method, threshold=threshold, replicates=replicates, seed=seed)
         return margin, {"aic": likeliest.aic(sample, threshold)} | tests
@@ -104,13 +113,48 @@ def choose_margin(
     if row.get("anderson_darling_p", 1) < _SIGNIFICANCE:
         notes.warn(
             f"The {margin.name} margin fits the {what} poorly (Anderson-Darling p = {row.anderson_darling_p:.3f}). "
-            "Look at its probability plot."
+            f"Look at its probability plot.{_better_family(choice.table, 'anderson_darling_p')}"
         )
     return choice
 
 
+def _better_family(table: pd.DataFrame, p_column: str) -> str:
+    """A sentence on the family of lowest AIC among those that pass a test, if any does."""
+    passing = table[table[p_column] >= _SIGNIFICANCE]
+    if passing.empty:
+        return ""
+    return f' The family "{passing.family.iloc[0]}" fits better (p = {passing[p_column].iloc[0]:.2f}); try naming it.'
+
+
+def _reaching_largest(margin: GEV | GPD, sample: Floats, threshold: float | None, what: str) -> GEV | GPD:
+    """An L-moment fit with a negative shape raised just enough to make the largest value plausible, and at most to 0.
+
+    The mean is kept, and the L-scale too unless a threshold fixes the location. The change grows from nothing as the
+    fit's upper bound nears the largest value, so it makes no jump.
+    """
+    mean, l_scale, _ = (float(moment[0]) for moment in lmoments(sample))
+    largest = sample.max()
+
+    def member(shape: float) -> GEV | GPD:
+        if isinstance(margin, GPD):
+            return GPD.with_shape(mean, l_scale, shape, threshold)
+        return GEV.with_shape(mean, l_scale, shape)
+
+    def surplus(shape: float) -> float:
+        return float(member(shape).quantile(1 - _RARE_IN_SAMPLE / sample.size) - largest)
+
+    if margin.shape >= 0 or surplus(margin.shape) >= 0:
+        return margin
+    shape = 0.0 if surplus(0.0) <= 0 else optimize.brentq(surplus, margin.shape, 0.0)
+    notes.warn(
+        f"The {margin.name} fit to the {what} would all but rule out the largest of them ({largest:.4g}), so its shape "
+        f"was raised from {margin.shape:.3f} to {shape:.3f}."
+    )
+    return member(shape)
+
+
 def _check_tail(margin: Parametric, sample: Floats) -> None:
-    largest, rare = sample.max(), margin.quantile(1 - 0.01 / sample.size)
+    largest, rare = sample.max(), margin.quantile(1 - _RARE_IN_SAMPLE / sample.size)
     if (bound := margin.quantile(1 - 1e-12)) < largest:
         raise InputError(f"it would make the largest value ({largest:.4g}) impossible, by stopping at {bound:.4g}")
     if rare > _ABSURD_RATIO * largest > 0:
@@ -149,6 +193,7 @@ def _warn_of_misfit(choice: Choice[Copula], what: str, sample_tail: float) -> No
     if row.get("cramer_von_mises_p", 1) < _SIGNIFICANCE:
         notes.warn(
             f"The {copula.name} copula fits the {what} poorly (Cramér-von Mises p = {row.cramer_von_mises_p:.3f})."
+            + _better_family(table, "cramer_von_mises_p")
         )
     tails = f"its upper-tail coefficient is {copula.upper_tail:.2f}, and the sample's CFG estimate {sample_tail:.2f}"
     chance = row.get("upper_tail_excess_p", 0.5)
@@ -224,8 +269,7 @@ def choose_simulated_copula(
             best = optimize.minimize_scalar(lambda s: misfit(copula.at_strength(s)), bounds=(-1, 4), method="bounded")
             copula = type(copula)(float(copula.at_strength(best.x).theta))
         aic = 2 - 2 * copula.log_density(ranks.u, ranks.v).sum()
-        # Several families can match the tail; the one that also keeps nearest to τ describes the rest best.
-        score = misfit(copula) + 0.1 * abs(copula.tau - ranks.tau[0])
+        score = misfit(copula) + _TAU_WEIGHT * abs(copula.tau - ranks.tau[0])
         scores = {"tau": copula.tau, "upper_tail": copula.upper_tail, "aic": aic, "tail_error": misfit(copula)}
         return copula, scores | {"score": score}
 

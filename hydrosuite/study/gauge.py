@@ -1,6 +1,7 @@
 """The [gauge] stage: floods from flow records, tables or published parameters."""
 
 from functools import partial
+from typing import Any
 
 from hydrosuite.errors import InputError, located
 from hydrosuite.floods.bounds import Spread
@@ -17,6 +18,7 @@ from hydrosuite.study.cases import Case
 from hydrosuite.study.output import Output
 from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.floods import GaugeKeys, RiverKeys, StatisticsKeys
+from hydrosuite.units import MINUTES_PER_HOUR
 
 _SCALED_FLOODS = 20_000
 
@@ -30,13 +32,20 @@ def gauge_case(study: Study, keys: GaugeKeys, output: Output) -> Case:
         doubt = partial(_scaled_spread, scaled, keys.record_years, study.seed)
         return Case(study, scaled.sample(_SCALED_FLOODS, study.seed), scaled, doubt=doubt)
     origin, record = read_river(keys, "gauge")
-    if isinstance(origin, FloodModel) and "statistics" in study.model_fields_set:
+    if isinstance(origin, FloodModel) and study.statistics.changed():
         raise InputError("[statistics] would have no effect on published parameters. Remove it.")
     if isinstance(origin, Floods) and record:
-        output.resolve("gauge", sampling="threshold" if origin.events_per_year else "annual")
-        output.resolve("gauge", **({"threshold_m3s": origin.threshold_m3s} if origin.events_per_year else {}))
-
+        output.resolve("gauge", **resolved_sampling(keys, record, origin))
     return river_case(study, origin, record, keys.record_years)
+
+
+def resolved_sampling(keys: RiverKeys, record: FlowRecord, floods: Floods) -> dict[str, Any]:
+    """The values that the sampling keys took, for these floods of this record."""
+    if not keys.over_threshold:
+        return {"sampling": "annual"}
+    natural_h = record.separation_steps(None) * record.time_step_min / MINUTES_PER_HOUR
+    separation_h = keys.separation_h or natural_h
+    return {"sampling": "threshold", "threshold_m3s": floods.threshold_m3s, "separation_h": separation_h}
 
 
 def river_case(study: Study, origin: Floods | FloodModel, record: FlowRecord | None, record_years: int | None) -> Case:

@@ -6,6 +6,8 @@ import pandas as pd
 from hydrosuite import notes
 from hydrosuite.errors import InputError
 from hydrosuite.floods.bounds import PERIODS_Y
+from hydrosuite.floods.fitting import observed_margin, outlier_threshold_m3s
+from hydrosuite.floods.low_outliers import censored, report_low_outliers
 from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.synthetic import ReductionGamma, gamma_shape
@@ -13,8 +15,6 @@ from hydrosuite.io.flow import read_annual_peaks
 from hydrosuite.io.keys import FlowFile
 from hydrosuite.stats.copulas import Gaussian
 from hydrosuite.stats.joint import Joint
-from hydrosuite.stats.margins import MARGINS
-from hydrosuite.stats.selection import choose_margin
 from hydrosuite.study.bounds import river_spread
 from hydrosuite.study.cases import Case
 from hydrosuite.study.design import period_name, quantile_table
@@ -27,21 +27,31 @@ def run_peaks(study: Study, source: FlowFile, output: Output) -> None:
     """Fit a margin to the peaks."""
     if study.reservoir:
         raise InputError("A reservoir needs flood volumes, which `gauge.peaks` lacks. Give a `record` or `pairs`.")
-    peak_m3s, keys, periods = read_annual_peaks(source), study.statistics, np.array(study.design.return_periods)
-    choice = choose_margin(
-        peak_m3s[peak_m3s > 0],
-        "peaks",
-        families=[name for name in MARGINS if name != "gpd"],
-        family=keys.peak_margin,
+    if study.design.changed("definition") and study.design.definition != "peak":
+        notes.warn(
+            f'`definition = "{study.design.definition}"` needs volumes, which `gauge.peaks` lacks, so it has no '
+            "effect. The return periods are those of the peak alone."
+        )
+    keys = study.statistics
+    periods = np.array(study.design.return_periods)
+    peak_m3s = read_annual_peaks(source)
+    sample = Floods.from_pairs(peak_m3s, peak_m3s)
+    outlier_m3s = outlier_threshold_m3s(sample, keys.peak_margin, keys.low_outlier_ratio)
+    report_low_outliers(sample, outlier_m3s)
+    fitted = censored(sample, outlier_m3s)
+    choice = observed_margin(
+        fitted,
+        "peak_m3s",
+        keys.peak_margin,
         method="lmoments" if keys.margin_method == "lmoments" else "ml",
         replicates=keys.replicates,
         seed=study.seed,
     )
     if periods[-1] > peak_m3s.size:
         notes.warn(f"The {periods[-1]:g}-year flood is extrapolated from a record of {peak_m3s.size} years.")
-    # With volumes in proportion to the peaks, the two share their margin and their doubt.
-    model = FloodModel(Joint(choice.best, choice.best, Gaussian(0.999999)), None, float(np.mean(peak_m3s == 0)))
-    sample = Floods.from_pairs(peak_m3s, peak_m3s)
+    # With volumes in proportion to the peaks, the two share their margin and their uncertainty.
+    null_share = float(np.mean(fitted.table.peak_m3s == 0))
+    model = FloodModel(Joint(choice.best, choice.best, Gaussian(0.999999)), None, null_share)
     case = Case(study, model, doubt=lambda: river_spread(model, sample, keys, None, study.seed))
     columns = ["return_period_y", "peak_m3s"] + ["peak_lower_m3s", "peak_upper_m3s"] * study.uncertainty.bounds
     frequency = quantile_table(case, periods)[columns]
@@ -53,6 +63,7 @@ def run_peaks(study: Study, source: FlowFile, output: Output) -> None:
     output.write_table("statistics/peak.csv", choice.table)
     output.summary["floods"] = {
         "peak_m3s": choice.best.describe(),
+        "no_flood_share": null_share,
         "count": peak_m3s.size,
         "record_years": peak_m3s.size,
     }

@@ -133,9 +133,9 @@ def test_three_ways_to_the_routed_frequency_agree_on_a_made_up_river(tmp_path):
     flow.to_csv(tmp_path / "flow.csv", index=False)
     (tmp_path / "dam.csv").write_text("stage,storage,outflow\n0,0,0\n100,270,10000\n")
     table = {"file": "dam.csv", "stage_unit": "m", "storage_unit": "hm3", "flow_unit": "m3/s"}
-    results = run_study(
-        tmp_path, gauge={"record": {"file": "flow.csv", "unit": "m3/s"}}, reservoir={"table": table}, statistics=QUICK
-    )
+    gauge = {"record": {"file": "flow.csv", "unit": "m3/s"}}
+    statistics = QUICK | {"peak_margin": "aic", "volume_margin": "aic"}
+    results = run_study(tmp_path, gauge=gauge, reservoir={"table": table}, statistics=statistics)
     curve = results.table("reservoir/frequency").set_index("return_period_y").loc[10]
     continuous = results.table("reservoir/continuous").sort_values("return_period_y")
     observed_m3s = np.interp(10, continuous.return_period_y, continuous.outflow_m3s)
@@ -155,6 +155,8 @@ def test_rivers_that_seldom_flood_together_get_the_floods_of_their_sum(tmp_path,
     results = run_study(tmp_path, confluence=rivers, statistics=QUICK)
     assert says(results.summary["warnings"], "set aside")
     np.testing.assert_allclose(results.table("frequency"), direct, rtol=1e-6)
+    assert [file for file in results.summary["files"] if "confluence" in file] == ["confluence/observed.csv"]
+    assert "confluence" not in results.summary
 
 
 @pytest.mark.parametrize("rate", [0.4, 1.5])

@@ -113,15 +113,6 @@ class Parametric(Margin):
                 changed[key] = value + step * getattr(self, self._positive[0])
         return replace(self, **changed)
 
-    def moved_like(self, keys: list[str], start: Self, end: Self) -> Self:
-        """With some parameters changed as they change from one distribution to another."""
-        steps = []
-        for key in keys:
-            before, after = getattr(start, key), getattr(end, key)
-            unit = 1 if key in self.limits.get("ml", {}) else getattr(self, self._positive[0])
-            steps.append(np.log(after / before) if key in self._positive else (after - before) / unit)
-        return self.moved(keys, np.array(steps))
-
     def take(self, rows: Ints) -> Self:
         """Some members of a batch."""
         return replace(self, **{key: value[rows] for key, value in self.parameters.items() if np.ndim(value)})

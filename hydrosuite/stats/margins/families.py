@@ -287,9 +287,14 @@ class GPD(_Excess):
         mean, spread, l_skew = lmoments(samples)
         limits = cls.limits["lmoments"]["shape"]
         if threshold is not None:
-            shape = np.clip(2 - (mean - threshold) / spread, *limits)
+            return cls.with_shape(mean, spread, np.clip(2 - (mean - threshold) / spread, *limits), threshold)
+        return cls.with_shape(mean, spread, np.clip((3 * l_skew - 1) / (1 + l_skew), *limits))
+
+    @classmethod
+    def with_shape(cls, mean: Parameter, spread: Parameter, shape: Parameter, threshold: float | None = None) -> Self:
+        """The member with this shape and mean, and either this threshold or else this L-scale."""
+        if threshold is not None:
             return cls(threshold, (1 - shape) * (mean - threshold), shape)
-        shape = np.clip((3 * l_skew - 1) / (1 + l_skew), *limits)
         return cls(mean - (2 - shape) * spread, (1 - shape) * (2 - shape) * spread, shape)
 
     def _likelihood_start(self, samples: Floats, threshold: float | None) -> Self:

@@ -1,11 +1,15 @@
 """The keys of [gauge], [confluence] and [statistics]."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hydrosuite.errors import suggest
+from hydrosuite.floods.fitting import AIC, AUTO
 from hydrosuite.io.keys import (
+    FIRST,
+    SECOND,
     AnyCase,
     Count,
     FlowFile,
@@ -14,6 +18,8 @@ from hydrosuite.io.keys import (
     Number,
     PairsFile,
     Positive,
+    by_form,
+    is_number,
     listed,
 )
 from hydrosuite.io.measures import Measure
@@ -25,7 +31,7 @@ from hydrosuite.stats.years import MIN_YEAR_COVERAGE
 _OTHER_NAMES = {"log-pearson-iii": "lp3", "clayton-180": "rotated-clayton", "normal": "gaussian", "pareto": "gpd"}
 
 
-def _family_of(families: dict[str, Any]) -> AfterValidator:
+def _family_of(families: Collection[str]) -> AfterValidator:
     def known(name: str) -> str:
         key = name.strip().lower().replace("ü", "u").replace("_", "-").replace(" ", "-")
         if (key := _OTHER_NAMES.get(key, key)) not in families:
@@ -37,6 +43,14 @@ def _family_of(families: dict[str, Any]) -> AfterValidator:
 
 MarginFamily = Annotated[str, _family_of(MARGINS)]
 CopulaFamily = Annotated[str, _family_of(COPULAS)]
+MarginChoice = Annotated[str, _family_of([*MARGINS, AUTO, AIC])]
+CopulaChoice = Annotated[str, _family_of([*COPULAS, AUTO, AIC])]
+MarginMethod = Annotated[Literal["lmoments", "ml", "joint"], AnyCase]
+CopulaMethod = Annotated[Literal["auto", "tau", "rho", "mpl"], AnyCase]
+OutlierRatio = Annotated[
+    Annotated[NonNegative, Field(le=0.5), FIRST] | Annotated[Literal["auto"], AnyCase, SECOND], by_form(is_number)
+]
+Replicates = Annotated[Count, Field(ge=0, le=100_000)]
 FloodCount = Annotated[Count, Field(ge=1000, le=20_000_000)]
 
 
@@ -92,12 +106,25 @@ class CopulaKeys(Keys):
 class StatisticsKeys(Keys):
     """[statistics]: the arguments of `fit_flood_model`."""
 
-    peak_margin: MarginFamily | None = None
-    volume_margin: MarginFamily | None = None
-    copula: CopulaFamily | None = None
-    margin_method: Annotated[Literal["lmoments", "ml", "joint"], AnyCase] = "lmoments"
-    copula_method: Annotated[Literal["tau", "rho", "mpl"], AnyCase] | None = None
-    replicates: Annotated[Count, Field(ge=0, le=100_000)] = REPLICATES
+    peak_margin: MarginChoice = AUTO
+    volume_margin: MarginChoice = AUTO
+    copula: CopulaChoice = AUTO
+    margin_method: MarginMethod = "lmoments"
+    copula_method: CopulaMethod = "auto"
+    low_outlier_ratio: OutlierRatio = "auto"
+    replicates: Replicates = REPLICATES
+
+
+class TributaryStatisticsKeys(Keys):
+    """The `statistics` of one river of a confluence. Each key defaults to its value in [statistics]."""
+
+    peak_margin: MarginChoice | None = None
+    volume_margin: MarginChoice | None = None
+    copula: CopulaChoice | None = None
+    margin_method: MarginMethod | None = None
+    copula_method: CopulaMethod | None = None
+    low_outlier_ratio: OutlierRatio | None = None
+    replicates: Replicates | None = None
 
 
 class RiverKeys(Keys):
@@ -136,7 +163,8 @@ class RiverKeys(Keys):
         self.all_or_none("peak", "volume", "copula")
         self.exactly_one("record", "pairs", "peak", *other_sources)
         annual = ("year_start_month", "min_year_coverage", "annual_volume")
-        self.only_if(self.record, "a `record`", "sampling", "threshold_m3s", "separation_h", *annual)
+        self.only_if(self.record, "a `record`", "threshold_m3s", "separation_h", *annual)
+        self.only_if(self.record or (self.sampling == "annual" and not self.events_per_year), "a `record`", "sampling")
         self.only_if(self.over_threshold, '`sampling = "threshold"`', "threshold_m3s", "separation_h", "extent")
         self.only_if(not self.over_threshold, '`sampling = "annual"`', *annual)
         self.only_if(self.given("peak", *other_sources[1:]), "published parameters", "record_years")
@@ -162,7 +190,11 @@ class GaugeKeys(RiverKeys):
 class TributaryKeys(RiverKeys):
     """[confluence.a] or [confluence.b]"""
 
-    statistics: StatisticsKeys | None = None
+    statistics: TributaryStatisticsKeys | None = None
+
+    def statistics_under(self, shared: StatisticsKeys) -> StatisticsKeys:
+        """The study's [statistics], with this river's own values in their place."""
+        return shared.model_copy(update=self.statistics.model_dump(exclude_none=True) if self.statistics else {})
 
     @model_validator(mode="after")
     def _check(self) -> Self:
