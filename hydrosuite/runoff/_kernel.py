@@ -12,6 +12,7 @@ from hydrosuite.runoff.losses import runoff_mm
 
 _REORDER_SUMS = {"reassoc", "contract", "nsz"}
 _LEAST_SPAN = 8
+_MEMORY_CONSTANTS = 28  # after this many of its constants, a reservoir holds less than 1e-12 of what it held
 
 
 @numba.njit(cache=True, error_model="numpy")
@@ -103,6 +104,26 @@ def _ceilings(mass_mm: Floats, retention_mm: Floats, area_m2: Floats, ratio: flo
     return ceiling
 
 
+@numba.njit(cache=True, inline="always", error_model="numpy")
+def _reservoir_weights(storage_steps: float) -> tuple[float, float, float]:
+    """What a linear reservoir's outflow takes from its outflow and inflow a step before, and from its inflow now."""
+    decay = np.exp(-1 / storage_steps)
+    mean_decay = storage_steps * (1 - decay)
+    return decay, mean_decay - decay, 1 - mean_decay
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _stored_peak(inflow: Floats, storage_steps: float) -> float:
+    """The highest outflow of a linear reservoir that starts empty."""
+    kept, earlier_weight, weight = _reservoir_weights(storage_steps)
+    peak = outflow = earlier = 0.0
+    for flow in inflow:
+        outflow = kept * outflow + (earlier_weight * earlier + weight * flow)
+        peak = max(peak, outflow)
+        earlier = flow
+    return peak
+
+
 @numba.njit(cache=True, error_model="numpy")
 def _route_storm(
     rain_mm: Floats,
@@ -117,6 +138,7 @@ def _route_storm(
     scale: float,
     outflow: Floats,
     peak_only: bool,
+    storage_steps: float,
 ) -> float:
     # Runoff is homogeneous in rain and retention, so a factor on the retention moves to the rain and the result.
     mass_mm = np.cumsum(rain_mm) / retention_factor
@@ -144,15 +166,24 @@ def _route_storm(
     if not peak_only or mass_mm.size < 2 * span:
         _convolve(_excess(mass_mm, 0, mass_mm.size, retention_mm, ratio), response, scale, outflow, 0)
         return scale * litres
-    ceiling, peak = scale * _ceilings(mass_mm, retention_mm, area_m2, ratio, span), 0.0
+    # A reservoir's outflow peaks where it meets the inflow, so a ceiling on the inflow rules out a span either way.
+    ceiling = scale * _ceilings(mass_mm, retention_mm, area_m2, ratio, span)
+    remembered_spans = int(np.ceil(_MEMORY_CONSTANTS * storage_steps / span))
+    convolved = np.zeros(ceiling.size + 1, np.bool_)
+    peak = 0.0
     while ceiling.max() > peak:
-        time = span * ceiling.argmax()
-        first, end = max(time - span + 1, 0), time + span
-        excess = _excess(mass_mm, min(first, mass_mm.size), min(end, mass_mm.size), retention_mm, ratio)
-        _convolve(excess, response, scale, outflow[first:end], time - first)
-        for flow in outflow[time:end]:
-            peak = max(peak, flow)
-        ceiling[time // span] = 0
+        highest = ceiling.argmax()
+        earliest = max(highest - remembered_spans, 0)
+        latest = highest + 1 if storage_steps else highest  # the outflow may peak just after the span ends
+        for block in range(earliest, latest + 1):
+            if not convolved[block]:
+                time = block * span
+                first, end = max(time - span + 1, 0), time + span
+                excess = _excess(mass_mm, min(first, mass_mm.size), min(end, mass_mm.size), retention_mm, ratio)
+                _convolve(excess, response, scale, outflow[first:end], time - first)
+                convolved[block] = True
+        peak = max(peak, _stored_peak(outflow[earliest * span : (latest + 1) * span], storage_steps))
+        ceiling[highest] = 0
     return scale * litres
 
 
@@ -172,11 +203,12 @@ def route(
     outflow: Floats,
     totals: Floats,
     peak_only: bool,
+    storage_steps: Floats,
 ) -> None:
     """Add to `outflow`, as (storm, time), the litres that leave in each step times `scale`; and their sums to `totals`.
 
     `rain_mm` and `retention_mm` have a row for each storm, or one for all. With `peak_only`, the times that cannot
-    hold the peak are skipped.
+    bear on the peak are skipped; that is the peak after `store`, if `storage_steps` is not zero.
     """
     for storm in numba.prange(step_counts.size):
         row = np.int64(storm)
@@ -193,25 +225,28 @@ def route(
             scale,
             outflow[row],
             peak_only,
+            storage_steps[row],
         )
 
 
 @numba.njit(cache=True, error_model="numpy")
-def store(flow: Floats, storage_steps: Floats, ends: Ints) -> None:
-    """Pass each row through a linear reservoir, exactly for flows joined by straight lines, ending it at zero."""
+def store(flow: Floats, storage_steps: Floats, inflow_ends: Ints, ends: Ints) -> None:
+    """Pass each row through a linear reservoir, exactly for flows joined by straight lines, ending it at zero.
+
+    The trace that it still holds then is shared over the recession, which keeps both the volume and the peak.
+    """
     for row in range(len(flow)):
         if storage_steps[row] == 0:
             continue
-        decay = np.exp(-1 / storage_steps[row])
-        share = storage_steps[row] * (1 - decay)
-        before = outflow = entered = left = 0.0
+        kept, earlier_weight, weight = _reservoir_weights(storage_steps[row])
+        earlier = outflow = 0.0
         for time in range(min(ends[row], flow.shape[1])):
             inflow = flow[row, time]
-            outflow = flow[row, time] = decay * outflow + (1 - share) * inflow + (share - decay) * before
-            before, entered, left = inflow, entered + inflow, left + outflow
-        if ends[row] < flow.shape[1] and left > 0:
-            for time in range(ends[row]):
-                flow[row, time] *= entered / left
+            outflow = flow[row, time] = kept * outflow + (earlier_weight * earlier + weight * inflow)
+            earlier = inflow
+        if ends[row] < flow.shape[1]:
+            recession = flow[row, inflow_ends[row] + 1 : ends[row]]
+            recession /= 1 - kept**recession.size  # a geometric series, cut short
 
 
 @numba.njit(cache=True)

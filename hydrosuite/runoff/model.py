@@ -22,7 +22,7 @@ MAX_STEPS = 200_000
 _STEPS_PER_CONCENTRATION_TIME = 30
 _COARSE_STEPS = 8
 _SLOWEST = 16.0  # the factor on travel times at 0.01 mm/h; lighter rain is routed no more slowly
-_RECESSION_CONSTANTS = 8  # a reservoir's tail is followed this long, and the trace that is left is shared over the rest
+_RECESSION_CONSTANTS = 8  # a reservoir's outflow is followed this long after its inflow ends
 
 
 def round_step_min(at_most_min: float) -> float:
@@ -55,6 +55,7 @@ class RunoffModel:
     """Curve-number losses in every cell, translation to the outlet (Candela eq. 12 to 17), and a linear reservoir.
 
     Travel times are those at the reference intensity, scaled for each storm by (intensity / reference)^exponent.
+    The reservoir's constant is the timing's own `recession_h` plus any `storage_h`.
     """
 
     zones: tuple[TimeAreaCurves, ...]  # one for each zone of the rain
@@ -64,6 +65,7 @@ class RunoffModel:
     intensity_exponent: float
     intensity_window_h: float | None
     storage_h: float
+    recession_h: float = 0.0
 
     @classmethod
     def from_cells(
@@ -89,8 +91,9 @@ class RunoffModel:
         if not (valid.all() and storage_h >= 0 and initial_abstraction_ratio >= 0):
             raise InputError("Areas must be positive, curve numbers above 0 and at most 100, and times not negative.")
         longest_h = float(travel_time_h.max())
-        time_step_min = time_step_min or natural_time_step_min(longest_h + storage_h)
-        steps = (longest_h + storage_h) * MINUTES_PER_HOUR / time_step_min
+        response_time_h = longest_h + timing.recession_h + storage_h
+        time_step_min = time_step_min or natural_time_step_min(response_time_h)
+        steps = response_time_h * MINUTES_PER_HOUR / time_step_min
         if steps < _COARSE_STEPS:
             notes.warn(
                 f"A time step of {time_step_min:g} min is coarse for a concentration time of "
@@ -109,13 +112,14 @@ class RunoffModel:
             timing.intensity_exponent,
             timing.intensity_window_h,
             float(storage_h),
+            timing.recession_h,
         )
 
     @classmethod
     def from_surface(
         cls,
         surface: Surface,
-        timing: TimingRule | float = "adaptive",
+        timing: TimingRule | float = "kinematic",
         *,
         time_step_min: float | None = None,
         initial_abstraction_ratio: float = losses.INITIAL_ABSTRACTION_RATIO,
@@ -178,6 +182,7 @@ class RunoffModel:
             self,
             zones=tuple(zones),
             concentration_time_h=self.concentration_time_h * slowness,
+            recession_h=self.recession_h * slowness,
             initial_abstraction_ratio=self.initial_abstraction_ratio if ratio is None else float(floats(ratio)),
             storage_h=self.storage_h if storage_h is None else float(floats(storage_h)),
         )
@@ -248,21 +253,22 @@ class RunoffModel:
     ) -> tuple[Floats, Floats]:
         """The flows as (storm, time), and the sum of each storm's."""
         variants, step_h = variants or Variants(), self.time_step_min / MINUTES_PER_HOUR
-        ratio, storage_h = variants.initial_abstraction_ratio, variants.storage_h
+        ratio = variants.initial_abstraction_ratio
+        storage_h = floats(self.storage_h if variants.storage_h is None else variants.storage_h)
         slowness, retention_factor, ratios, storage_steps, step_counts, _ = (
             np.array(values)
             for values in np.broadcast_arrays(
                 floats(variants.time_factor) * (intensity_mm_h / REFERENCE_INTENSITY_MM_H) ** self.intensity_exponent,
                 floats(variants.retention_factor),
                 floats(self.initial_abstraction_ratio if ratio is None else ratio),
-                floats(self.storage_h if storage_h is None else storage_h) / step_h,
+                (storage_h + self.recession_h * floats(variants.time_factor)) / step_h,
                 step_counts,
                 variants.curve_number_factor,
             )
         )
         slowness = slowness.clip(max=_SLOWEST * floats(variants.time_factor))
         lengths = step_counts + np.ceil(self.concentration_time_h * slowness / step_h + 0.5).astype(np.int64)
-        ends = lengths + np.ceil(_RECESSION_CONSTANTS * storage_steps).astype(np.int64)
+        ends = lengths + np.ceil(_RECESSION_CONSTANTS * storage_steps).astype(np.int64) + (storage_steps > 0)
         size = int(min(ends.max(), until_h / step_h + 2)) + 1
         if size > MAX_STEPS:
             raise InputError(
@@ -289,8 +295,9 @@ class RunoffModel:
                 1 / (MM_PER_M * self.time_step_min * SECONDS_PER_MINUTE),
                 outflow,
                 totals,
-                peak_only and len(self.zones) == 1 and not storage_steps.any(),
+                peak_only and len(self.zones) == 1,
+                storage_steps,
             )
         if storage_steps.any():
-            _kernel.store(outflow, storage_steps, ends)
+            _kernel.store(outflow, storage_steps, lengths, ends)
         return outflow, totals

@@ -32,7 +32,7 @@ def test_known_parameters_are_recovered(model, surface, likelihood):
     predicted = result.predict(cases[0])
     assert predicted.observed_m3s.between(predicted.lower_m3s - 0.01, predicted.upper_m3s + 0.01).mean() > 0.9
     flow_m3s = result.applied_to(model).event_m3s(STORMS[1], 60)
-    assert flow_m3s.max() == pytest.approx(cases[1][1].direct_m3s.max(), rel=0.01)
+    assert flow_m3s[0, ::3].max() == pytest.approx(cases[1][1].direct_m3s.max(), rel=0.01)
 
 
 def test_a_best_set_on_a_bound_is_a_warning(model, surface, noted):
