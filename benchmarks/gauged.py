@@ -21,6 +21,10 @@ RAIN_RECORDS = {
     "Plynlimon": {"file": PLYNLIMON, "unit": "mm/h"},
     "Florida": {"file": DATA / "rain-s13-florida/converted/s13_hourly.csv.gz", "unit": "in"},
 }
+WATERHOLES_RAIN = [
+    {"file": DATA / "waterholes/USGS_Rain_2001_2021.xlsx", "unit": "in", "kind": "cumulative", "sheet": sheet}
+    for sheet in ("WATER-1", "WATER-2", "WATER-G")
+]
 
 
 def _legend(path, curve_numbers):

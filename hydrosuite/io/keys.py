@@ -120,6 +120,10 @@ class Keys(pydantic.BaseModel):
             raise ValueError(f"`{idle[0]}` would have no effect: it needs {remedy}.")
         self._idle.update(() if condition else keys)
 
+    def resolve(self, **defaults: Any) -> None:
+        """Give keys that have no value the default that follows from the table's other keys."""
+        self.__dict__.update({key: value for key, value in defaults.items() if getattr(self, key) is None})
+
     def in_effect(self) -> dict[str, Any]:
         """The keys that have a value, without the defaults that `only_if` found to have no effect."""
         return {key: value for key, value in self if value not in (None, []) and key not in self._idle}

@@ -13,6 +13,7 @@ from hydrosuite import notes
 from hydrosuite.arrays import floats
 from hydrosuite.errors import InputError
 from hydrosuite.io.text import read_text
+from hydrosuite.rainfall.durations import SINGLE_STORM_H
 from hydrosuite.rainfall.extremes import Extremes
 from hydrosuite.rainfall.generators import CopulaStorms, ObservedStorms
 from hydrosuite.rainfall.mass_curves import BetaMassCurves
@@ -37,6 +38,7 @@ def storm_model_data(model: StormModel) -> dict[str, Any]:
         data["annual_maxima"] = {"year": maxima.index.tolist(), "duration_h": maxima.columns.tolist()}
         data["annual_maxima"]["depth_mm"] = maxima.to_numpy().T.tolist()
     if isinstance(model, ObservedStorms):
+        data["longest_duration_h"] = model.longest_h
         data["storms_mm"] = [depths.tolist() for depths in model.hyetographs_mm]
     return data
 
@@ -75,7 +77,7 @@ def _model(data: dict[str, Any]) -> StormModel:
             or not all(d.ndim == 1 and d.min() >= 0 and 0 < d.sum() < np.inf for d in storms)
         ):
             raise ValueError("it needs annual maxima, and storms with rain")
-        return ObservedStorms(storms, step_min, extremes)
+        return ObservedStorms(storms, step_min, extremes, float(data.get("longest_duration_h", SINGLE_STORM_H)))
     size = {"beta": "depth_mm", "paper": "intensity_mm_h"}[data["generator"]]
     curves = BetaMassCurves(tuple(data["mass_curves"]["alpha"]), tuple(data["mass_curves"]["beta"]))
     rate = float(data["storms_per_year"]) if size == "depth_mm" else None

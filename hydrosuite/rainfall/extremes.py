@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydrosuite.arrays import Floats, floats
 from hydrosuite.errors import InputError
+from hydrosuite.rainfall.durations import ALWAYS_MATCHED_H
 from hydrosuite.rainfall.storms import Storms
 from hydrosuite.stats.margins import GEV
 from hydrosuite.stats.return_periods import Occurrence
@@ -45,7 +46,9 @@ class Extremes:
     def curves(self) -> GEV:
         """`observed` with each shape moved halfway to their mean, and limited, so that the tails are safe to extend."""
         mean, spread, _ = lmoments(self.maxima_mm.to_numpy(float).T)
-        return GEV.with_shape(mean, spread, ((self.observed.shape + self.observed.shape.mean()) / 2).clip(*SHAPE_RANGE))
+        # Longer durations are there for some catchments only, and must not move the curves of the rest.
+        usual_shape = self.observed.shape[self.duration_h <= ALWAYS_MATCHED_H].mean()
+        return GEV.with_shape(mean, spread, ((self.observed.shape + usual_shape) / 2).clip(*SHAPE_RANGE))
 
     def check(self, storms: Storms) -> pd.DataFrame:
         """The storms' annual-maximum depths beside the record's."""

@@ -11,10 +11,11 @@ from scipy import special
 from hydrosuite.arrays import Floats, Ints
 from hydrosuite.errors import InputError
 from hydrosuite.rainfall.areal import Reduction, no_reduction
+from hydrosuite.rainfall.durations import ALWAYS_MATCHED_H, SINGLE_STORM_H
 from hydrosuite.rainfall.extremes import Extremes
 from hydrosuite.rainfall.mass_curves import BetaMassCurves
 from hydrosuite.rainfall.models import BAND_RATES, RAREST, MatchedStorms, StormModel
-from hydrosuite.rainfall.record import DRY_PERIOD_H, RainRecord, Region
+from hydrosuite.rainfall.record import DRY_PERIOD_H, RainRecord, Region, WetSpells
 from hydrosuite.rainfall.storms import Patterns, Storms
 from hydrosuite.stats.bootstrap import plausible_margins
 from hydrosuite.stats.copulas import Frank
@@ -29,7 +30,6 @@ from hydrosuite.stats.years import MIN_YEAR_COVERAGE
 Generator = Literal["observed", "beta", "paper"]
 _MARGINS = ("exponential", "gamma", "weibull", "lognormal")
 _LEAST_DONORS = 30
-_MOST_MATCHED_H = 24.0  # longer durations are matched only where a tenth of the storms last as long
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,8 @@ class ObservedStorms(MatchedStorms):
     hyetographs_mm: list[Floats]
     time_step_min: float
     extremes: Extremes
+    longest_h: float = SINGLE_STORM_H  # longer durations are matched only where a tenth of the storms last as long
+    spells: WetSpells | None = None  # those that are not among the storms yet
 
     @cached_property
     def _patterns(self) -> Patterns:
@@ -46,7 +48,7 @@ class ObservedStorms(MatchedStorms):
 
     @cached_property
     def _matched(self) -> Ints:
-        longest_h = max(_MOST_MATCHED_H, float(np.quantile(self._patterns.duration_h, 0.9)))
+        longest_h = max(self.longest_h, float(np.quantile(self._patterns.duration_h, 0.9)))
         return np.flatnonzero(self.extremes.duration_h <= longest_h)
 
     @property
@@ -55,6 +57,18 @@ class ObservedStorms(MatchedStorms):
 
     def depths_mm(self, rate: Floats) -> Floats:
         return self.extremes.curves.take(self._matched).quantile(np.exp(-rate))
+
+    def spanning(self, duration_h: float) -> "ObservedStorms":
+        if self.spells is None or duration_h <= self.longest_h:
+            return self
+        added_h = [hours for hours in self.spells.maxima_mm if hours <= duration_h]
+        maxima_mm = self.extremes.maxima_mm.copy()
+        hyetographs_mm = list(self.hyetographs_mm)
+        for hours in added_h:
+            maxima_mm[hours] = self.spells.maxima_mm[hours]
+            hyetographs_mm += self.spells.hyetographs_mm[hours]
+        extremes = Extremes(maxima_mm, self.time_step_min)
+        return ObservedStorms(hyetographs_mm, self.time_step_min, extremes, duration_h, self.spells.without(added_h))
 
     def generate(self, count: int, seed: int = 1, reduction: Reduction = no_reduction) -> Storms:
         depth_mm = np.array([depths.sum() for depths in self.hyetographs_mm])
@@ -152,18 +166,21 @@ def fit_storm_model(
     *,
     dry_period_h: float = DRY_PERIOD_H,
     min_year_coverage: float = MIN_YEAR_COVERAGE,
+    longest_duration_h: float = ALWAYS_MATCHED_H,
 ) -> StormModel:
     """Fit a generator to a gauge, or to several pooled as one region.
 
-    "observed" scales the record's own storms. "paper" is Candela's: one storm a year, a Frank copula of intensity and
-    duration, and Beta mass curves. "beta" has those curves on all large storms, with a copula of depth and duration.
+    "observed" scales the record's own storms, and its wettest spells of 48 h up to `longest_duration_h`, at most 168 h.
+    "paper" is Candela's: one storm a year, a Frank copula of intensity and duration, and Beta mass curves. "beta" has
+    those curves on all large storms, with a copula of depth and duration.
     """
     region = Region.of([records] if isinstance(records, RainRecord) else records, dry_period_h, min_year_coverage)
     step_min, extremes = region.time_step_min, Extremes(region.maxima, region.time_step_min)
     storms = region.annual_storms() if generator == "paper" else region.large_storms()
     hyetographs = region.hyetographs(storms)
     if generator == "observed":
-        return ObservedStorms([depths.round(6) for depths in hyetographs], step_min, extremes)
+        rounded_mm = [depths.round(6) for depths in hyetographs]
+        return ObservedStorms(rounded_mm, step_min, extremes, spells=region.wet_spells()).spanning(longest_duration_h)
     depth_mm, duration_h = storms.depth_mm.to_numpy(), storms.duration_h.to_numpy()
     durations = choose_margin(duration_h, "storm durations", families=_MARGINS, method="ml", replicates=0).best
     if generator == "paper":

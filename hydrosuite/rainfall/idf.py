@@ -8,13 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from hydrosuite import notes
-from hydrosuite.arrays import Floats, floats
-from hydrosuite.errors import InputError
+from hydrosuite.arrays import Floats, Ints, floats
+from hydrosuite.errors import InputError, suggest
 from hydrosuite.rainfall.areal import Reduction, no_reduction
+from hydrosuite.rainfall.durations import ALWAYS_MATCHED_H, FeltDurations
 from hydrosuite.rainfall.extremes import CHECKED_PERIODS_Y, SHAPE_RANGE, compare_depths
 from hydrosuite.rainfall.generators import IMERA
-from hydrosuite.rainfall.mass_curves import HUFF, MassCurves
+from hydrosuite.rainfall.mass_curves import HUFF, LARGE_STORMS, MassCurves, MassCurvesByDuration
 from hydrosuite.rainfall.models import BAND_RATES, MatchedStorms
 from hydrosuite.rainfall.storms import Patterns, Storms
 from hydrosuite.stats.bootstrap import plausible_margins
@@ -24,7 +24,21 @@ from hydrosuite.stats.sampling import sobol
 from hydrosuite.units import MINUTES_PER_HOUR
 
 DURATIONS_H = np.array([1 / 12, 1 / 6, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4.5, 6, 9, 12, 18, 24, 36, 48, 72, 96, 120, 168])
-PATTERNS: dict[str, MassCurves] = {"beta": IMERA.mass_curves, "huff": HUFF}
+PATTERNS: dict[str, MassCurves] = {"large-storms": LARGE_STORMS, "beta": IMERA.mass_curves, "huff": HUFF}
+# This share of the large-storm patterns has its bursts damped, to limits from this one up to 1, by the table's depths at
+# this yearly rate. The weights then settle how often each kind of storm comes. docs/validation.md sets the resulting
+# floods beside those from the records behind three tables.
+_DAMPED_SHARE = 0.5
+_LEAST_BURST_LIMIT = 0.5
+_DAMPING_RATE = 0.05
+
+
+def storm_durations_h(longest_h: float = ALWAYS_MATCHED_H) -> Floats:
+    """The durations of IDF storms: from 5 min to the first that reaches `longest_h`.
+
+    They are the same whichever durations a table lists, so the flood does not depend on where the table stops.
+    """
+    return DURATIONS_H[: np.searchsorted(DURATIONS_H, longest_h) + 1]
 
 
 def _extended(x: ArrayLike, known_x: Floats, known_y: Floats) -> Floats:
@@ -104,27 +118,30 @@ class IdfTable:
         ).clip(1e-3)
 
     def durations_for(self, concentration_time_h: float) -> Floats:
-        """The storm durations that may be critical: the table's from a quarter of that time up, and any near it."""
-        in_table = (self.duration_h[0] - 1e-9 <= DURATIONS_H) & (self.duration_h[-1] + 1e-9 >= DURATIONS_H)
-        ratio = DURATIONS_H / np.clip(concentration_time_h, DURATIONS_H[0], DURATIONS_H[-1])
-        chosen = (in_table & (ratio >= 0.25)) | ((ratio >= 0.7) & (ratio <= 2))
-        shortest_h, longest_h = DURATIONS_H[chosen][[0, -1]]
-        between = (shortest_h <= DURATIONS_H) & (longest_h >= DURATIONS_H)
-        if (between & ~in_table).any():
-            notes.warn(
-                f"The IDF table's durations ({self.duration_h[0]:.3g} to {self.duration_h[-1]:.3g} h) are too "
-                f"{'short' if longest_h > self.duration_h[-1] else 'coarse'} for a concentration time of "
-                f"{concentration_time_h:.3g} h, so it was extrapolated by a power law."
-            )
-        return DURATIONS_H[between]
+        """The storm durations for a catchment with this concentration time, in hours."""
+        return storm_durations_h(FeltDurations.of(concentration_time_h).storm_span_h)
 
     def model(
-        self, duration_h: ArrayLike | None = None, patterns: str | MassCurves = "beta", record_years: int | None = None
+        self,
+        duration_h: ArrayLike | None = None,
+        patterns: str | MassCurves = "large-storms",
+        record_years: int | None = None,
     ) -> "IdfStorms":
-        """A generator of storms of these durations, by default the table's. Patterns are "beta" or "huff"."""
+        """A generator of storms that follow the table.
+
+        Parameters
+        ----------
+        duration_h
+            The storms' durations; by default 18 from 5 min to 72 h. Beyond the table its depths follow a power law.
+        patterns
+            "large-storms" for Beta mass curves of real large storms of each duration, "beta" for those of the Imera
+            basin, or "huff".
+        record_years
+            The length of the record behind the table, for bounds.
+        """
         if isinstance(patterns, str) and patterns not in PATTERNS:
-            raise InputError(f"'{patterns}' are not known patterns. Use 'beta' or 'huff'.")
-        minutes = (floats(self.duration_h if duration_h is None else duration_h) * MINUTES_PER_HOUR).round()
+            raise InputError(f"'{patterns}' are not known patterns. {suggest(patterns, PATTERNS)}")
+        minutes = (floats(storm_durations_h() if duration_h is None else duration_h) * MINUTES_PER_HOUR).round()
         minutes = np.unique(minutes.clip(1).astype(np.int64))
         curves = PATTERNS[patterns] if isinstance(patterns, str) else patterns
         return IdfStorms(self, minutes / MINUTES_PER_HOUR, curves, float(np.gcd.reduce([*minutes, 15])), record_years)
@@ -154,10 +171,35 @@ class IdfStorms(MatchedStorms):
         return np.maximum.accumulate([self.table.depth_at(hours, np.exp(-rate)) for hours in self.duration_h])
 
     def generate(self, count: int, seed: int = 1, reduction: Reduction = no_reduction) -> Storms:
-        uniforms = sobol(count, 2 + self.patterns.dimensions, seed)
-        duration_h = self.duration_h[(uniforms[:, 1] * self.duration_h.size).astype(np.int64)]
-        patterns = Patterns.from_curves(self.patterns.draw(uniforms[:, 2:]), duration_h)
+        by_duration = isinstance(self.patterns, MassCurvesByDuration)
+        uniforms = sobol(count, 2 + by_duration + self.patterns.dimensions, seed)
+        place = (uniforms[:, 1] * self.duration_h.size).astype(np.int64)
+        if isinstance(self.patterns, MassCurvesByDuration):
+            curves = self.patterns.draw(uniforms[:, 3:], self.duration_h[place])
+            damped = uniforms[:, 2] < _DAMPED_SHARE
+            limit = _LEAST_BURST_LIMIT + (1 - _LEAST_BURST_LIMIT) * uniforms[damped, 2] / _DAMPED_SHARE
+            curves[damped] = self._with_bursts_damped(curves[damped], place[damped], limit, reduction)
+        else:
+            curves = self.patterns.draw(uniforms[:, 2:])
+        patterns = Patterns.from_curves(curves, self.duration_h[place])
         return self._scaled(patterns, np.arange(count), uniforms[:, 0], reduction)
+
+    def _with_bursts_damped(self, curves: Floats, place: Ints, limit: Floats, reduction: Reduction) -> Floats:
+        """Each curve mixed with just enough steady rain to keep its bursts within a limit.
+
+        `place` is that of each storm's duration. A limit of 1 allows bursts as rare as the whole storm, and 0 allows
+        none. Where rain is steadier than at the gauges behind the patterns, few of these would otherwise fit the
+        table's long durations, and those few would carry nearly all the weight.
+        """
+        storm_h = self.duration_h[place]
+        table_mm = self.depths_mm(np.array([_DAMPING_RATE]))[:, 0] * reduction(self.duration_h)
+        # Shares of the storm's depth, as (storm, duration of the burst).
+        found = Patterns.from_curves(curves, storm_h).greatest_shares(self.duration_h, self.time_step_min)
+        steady = np.minimum(self.duration_h / storm_h[:, None], 1)
+        equally_rare = table_mm / table_mm[place, None]
+        allowed = steady + limit[:, None] * (equally_rare - steady)
+        steady_part = ((found - allowed) / np.maximum(found - steady, 1e-9)).clip(0, 1).max(axis=1, keepdims=True)
+        return (1 - steady_part) * curves + steady_part * np.linspace(0, 1, curves.shape[1])
 
     def check(self, storms: Storms) -> pd.DataFrame:
         """The storms' annual-maximum depths beside the table's."""

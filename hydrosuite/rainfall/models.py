@@ -36,6 +36,13 @@ class StormModel(ABC):
         storm routed again.
         """
 
+    def spanning(self, duration_h: float) -> "StormModel":
+        """The model for a catchment or reservoir that responds to rain over this many hours.
+
+        A record's wettest spells of up to that length join its single storms. Other models stay as they are.
+        """
+        return self
+
 
 class MatchedStorms(StormModel):
     """Patterns that are scaled and weighted so that the storms follow a frequency curve at each of some durations.

@@ -9,6 +9,7 @@ import pandas as pd
 from hydrosuite import notes
 from hydrosuite.arrays import Floats
 from hydrosuite.errors import InputError, some
+from hydrosuite.rainfall.durations import SPELL_DURATIONS_H
 from hydrosuite.stats.ranks import empirical_copula
 from hydrosuite.stats.samples import MIN_SAMPLE_SIZE
 from hydrosuite.stats.series import Timed
@@ -89,17 +90,30 @@ def split_storms(record: RainRecord, dry_period_h: float = DRY_PERIOD_H) -> pd.D
     return pd.DataFrame(table)
 
 
-def annual_maxima(record: RainRecord, years: pd.DataFrame) -> pd.DataFrame:
-    """Each year's greatest depth within each duration. A window belongs to the year in which it starts."""
+def deepest_windows(record: RainRecord, years: pd.DataFrame, duration_h: float) -> pd.DataFrame:
+    """The `depth_mm`, `first_step` and `end_step` of each year's wettest spell of a duration.
+
+    A spell belongs to the year in which it starts, and runs from its first rain to its last.
+    """
     wet = np.flatnonzero(record.depth_mm > 0)
     mass_mm = np.append(0, np.cumsum(record.depth_mm[wet]))
-    spans = np.searchsorted(wet, years[["first_step", "end_step"]].to_numpy())
-    table = {}
-    for duration_h in record.durations_h():
-        steps = round(duration_h * MINUTES_PER_HOUR / record.time_step_min)
-        depth_mm = mass_mm[np.searchsorted(wet, wet + steps)] - mass_mm[:-1]
-        table[float(duration_h)] = [depth_mm[first:end].max(initial=0) for first, end in spans]
-    return pd.DataFrame(table, years.index).round(6)
+    ends = np.searchsorted(wet, wet + round(duration_h * MINUTES_PER_HOUR / record.time_step_min))
+    depth_mm = (mass_mm[ends] - mass_mm[:-1]).round(6)
+    rows = []
+    for first, end in np.searchsorted(wet, years[["first_step", "end_step"]].to_numpy()):
+        if end > first:
+            deepest = first + depth_mm[first:end].argmax()
+            rows.append((depth_mm[deepest], wet[deepest], wet[ends[deepest] - 1] + 1))
+        else:
+            rows.append((0.0, 0, 0))
+    return pd.DataFrame(rows, years.index, ["depth_mm", "first_step", "end_step"])
+
+
+def annual_maxima(record: RainRecord, years: pd.DataFrame) -> pd.DataFrame:
+    """Each year's greatest depth within each of the record's durations."""
+    return pd.DataFrame(
+        {float(hours): deepest_windows(record, years, hours).depth_mm for hours in record.durations_h()}
+    )
 
 
 def _usable_maxima(record: RainRecord, years: pd.DataFrame) -> pd.DataFrame:
@@ -113,26 +127,43 @@ def _usable_maxima(record: RainRecord, years: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False)
+class WetSpells:
+    """By duration in hours: each station-year's greatest depth, and the rain of that spell, pauses included."""
+
+    maxima_mm: dict[float, Floats]
+    hyetographs_mm: dict[float, list[Floats]]
+
+    def without(self, durations_h: Sequence[float]) -> "WetSpells":
+        """The spells of the other durations."""
+        kept_h = [hours for hours in self.maxima_mm if hours not in durations_h]
+        return WetSpells(
+            {hours: self.maxima_mm[hours] for hours in kept_h}, {hours: self.hyetographs_mm[hours] for hours in kept_h}
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Region:
     """The storms and annual maxima of the usable years of one or more gauges, pooled as station-years."""
 
     records: Sequence[RainRecord]
     storms: pd.DataFrame  # as from `split_storms`, with `gauge` and `year`
     maxima: pd.DataFrame  # as from `annual_maxima`, indexed by year
+    years: Sequence[pd.DataFrame]  # the usable ones of each gauge
 
     @classmethod
     def of(cls, records: Sequence[RainRecord], dry_period_h: float, min_year_coverage: float) -> "Region":
         """Split and pool the records."""
         if len(steps := {record.time_step_min for record in records}) > 1:
             raise InputError(f"the gauges have steps of {some(sorted(steps))} min. Give all the same `time_step_min`.")
-        storms, maxima = [], []
+        storms, maxima, usable = [], [], []
         for gauge, record in enumerate(records):
             with notes.about(f"Gauge {gauge + 1}" if len(records) > 1 else None):
                 found, years = split_storms(record, dry_period_h), usable_years(record, min_year_coverage)
                 maxima.append(_usable_maxima(record, years))
+            usable.append(years[years.usable])
             year = years.index[np.searchsorted(years.first_step, found.first_step, "right") - 1]
             storms.append(found.assign(gauge=gauge, year=year)[years.usable[year].to_numpy()])
-        region = cls(records, pd.concat(storms, ignore_index=True), pd.concat(maxima))
+        region = cls(records, pd.concat(storms, ignore_index=True), pd.concat(maxima), usable)
         if len(region.maxima) < MIN_SAMPLE_SIZE:
             raise InputError(
                 f"the rain is too short: only {len(region.maxima)} calendar years are complete enough to use, and a "
@@ -165,6 +196,22 @@ class Region:
         level = empirical_copula(self.storms.depth_mm.to_numpy(), self.storms[hourly].to_numpy())
         ranked = self.storms.assign(level=level).sort_values(["gauge", "year", "level", "depth_mm"])
         return ranked.groupby(["gauge", "year"]).tail(1)
+
+    def wet_spells(self) -> "WetSpells":
+        """Each year's wettest spell of each duration beyond a day that is a whole number of steps."""
+        maxima_mm, hyetographs_mm = {}, {}
+        for duration_h in SPELL_DURATIONS_H:
+            steps = duration_h * MINUTES_PER_HOUR / self.time_step_min
+            if not np.isclose(steps, round(steps)):
+                continue
+            spells = [deepest_windows(*gauge, duration_h) for gauge in zip(self.records, self.years, strict=True)]
+            maxima_mm[duration_h] = pd.concat(spells).depth_mm.to_numpy()
+            hyetographs_mm[duration_h] = [
+                np.nan_to_num(record.depth_mm[spell.first_step : spell.end_step]).round(6)
+                for record, found in zip(self.records, spells, strict=True)
+                for spell in found.itertuples()
+            ]
+        return WetSpells(maxima_mm, hyetographs_mm)
 
     def large_storms(self) -> pd.DataFrame:
         """The storms that rank in the top three a year at any duration."""

@@ -6,7 +6,7 @@ from hydrosuite import InputError
 from hydrosuite.io.idf import read_idf, read_patterns
 from hydrosuite.io.keys import IdfFile, TableFile
 from hydrosuite.rainfall import IdfTable
-from tests.builders import annual_depths_mm, says
+from tests.builders import annual_depths_mm
 
 PERIODS = np.array([2, 10, 100])
 HOURS = np.array([0.5, 1, 6, 24])
@@ -25,16 +25,15 @@ def test_a_gev_power_law_is_recovered_within_and_beyond_the_table():
         np.testing.assert_allclose(TABLE.depth_at(hours, 1 - 1 / periods), true_mm(hours, periods), rtol=1e-3)
 
 
-@pytest.mark.parametrize("patterns", ["beta", "huff"])
+@pytest.mark.parametrize("patterns", ["large-storms", "beta", "huff"])
 def test_the_storms_together_follow_the_table(patterns):
     storms = TABLE.model(TABLE.durations_for(2), patterns).generate(10_000)
     for hours in HOURS:
         np.testing.assert_allclose(annual_depths_mm(storms, hours, PERIODS, 15), true_mm(hours, PERIODS), rtol=0.04)
 
 
-def test_durations_beyond_the_table_are_reported(noted):
-    assert TABLE.durations_for(40).max() == 72
-    assert says(noted.warnings, "too short", "extrapolated")
+def test_storms_last_three_days_unless_the_catchment_feels_more():
+    assert [TABLE.durations_for(hours).max() for hours in (0.1, 10, 25, 40)] == [72, 72, 120, 168]
 
 
 @pytest.mark.parametrize(("row", "column", "cause"), [(3, slice(None), "duration"), (3, 2, "return period")])
