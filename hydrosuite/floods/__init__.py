@@ -11,6 +11,7 @@ from hydrosuite.floods.record import FlowRecord, annual_floods, threshold_floods
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.simulation import simulate_floods
 from hydrosuite.floods.synthetic import Nash, ReductionGamma, gamma_shape, triangle
+from hydrosuite.floods.typical import nearest_floods, typical_shape
 
 __all__ = [
     "Confluence",
@@ -28,7 +29,9 @@ __all__ = [
     "design_flood",
     "fit_flood_model",
     "gamma_shape",
+    "nearest_floods",
     "simulate_floods",
     "threshold_floods",
     "triangle",
+    "typical_shape",
 ]

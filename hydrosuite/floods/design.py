@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hydrosuite.floods.hydrograph import Hydrograph
-from hydrosuite.floods.peak_volume import FloodModel
+from hydrosuite.floods.peak_volume import FloodModel, flood_on
 from hydrosuite.floods.shapes import Shaper
 
 
@@ -19,9 +19,32 @@ class DesignFlood:
 
 
 def design_flood(
-    model: FloodModel, shape: Shaper, return_period_y: float, definition: str = "or", max_time_step_min: float = 60.0
+    model: FloodModel,
+    shape: Shaper,
+    return_period_y: float,
+    definition: str = "or",
+    max_time_step_min: float = 60.0,
+    *,
+    point: str = "typical",
 ) -> DesignFlood:
-    """The shape scaled to the most likely peak and volume with this return period."""
-    peak_m3s, volume_m3 = model.design_point(return_period_y, definition)
+    """A shape scaled to a peak and volume with this return period.
+
+    Parameters
+    ----------
+    model
+        The joint distribution of peaks and volumes.
+    shape
+        Such as `typical_shape` of the floods, or `gamma_shape()`.
+    return_period_y
+        One over the annual exceedance probability; more than 1.
+    definition
+        "or", "and", "kendall" or "peak".
+    max_time_step_min
+        The hydrograph's step, unless the flood needs a shorter one.
+    point
+        "typical" for `FloodModel.typical_point`, or "most-likely" for the papers' `FloodModel.design_point`.
+    """
+    isoline = model.isoline(return_period_y, definition)
+    peak_m3s, volume_m3 = flood_on(model, isoline, return_period_y, definition, point)
     hydrograph = shape.hydrograph(peak_m3s, volume_m3, max_time_step_min)
     return DesignFlood(return_period_y, definition, peak_m3s, volume_m3, hydrograph)

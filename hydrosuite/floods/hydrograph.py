@@ -38,6 +38,12 @@ class Hydrograph:
         """The area under the curve."""
         return float(np.trapezoid(self.flow_m3s)) * self.time_step_min * SECONDS_PER_MINUTE
 
+    @property
+    def share_before_peak(self) -> float:
+        """The share of the volume that passes before the peak; 0 if there is no flow."""
+        before = np.trapezoid(self.flow_m3s[: self.flow_m3s.argmax() + 1])
+        return float(before / np.trapezoid(self.flow_m3s)) if before else 0.0
+
     def resampled(self, time_step_min: float) -> "Hydrograph":
         """The flood at another step, with the same volume. Its last flow is held to the end of the last step.
 

@@ -1,6 +1,7 @@
 """Figures of design floods and their statistics."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,10 @@ def answer_plots(results: Contents) -> Plots:
     """The hydrographs."""
     if results.summary.get("design"):
         yield Plot("hydrographs", "Answer", "Design hydrographs.", partial(_hydrographs, results))
+    if simulated := [flood for flood in results.summary.get("design", []) if "nearest" in flood]:
+        flood = min(simulated, key=lambda flood: abs(flood["return_period_y"] - 100))
+        caption = f"The {flood['return_period_y']:g}-year design flood, and the simulated flood that is nearest to it."
+        yield Plot("nearest", "Answer", caption, partial(_nearest, results, flood))
     if results.has("hydrograph"):
         yield Plot("hydrographs", "Answer", "The given storm's hydrograph.", partial(_event, results))
     if results.has("statistics/curves"):
@@ -39,6 +44,20 @@ def _hydrographs(results: Contents, axes: Axes) -> None:
         table = results.table(flood["file"].removesuffix(".csv"))
         axes.plot(table.time_h, table.flow_m3s, color=colour, label=f"{flood['return_period_y']:g} years")
     axes.set(xlabel=style.TIME, ylabel=style.FLOW, xlim=0, ylim=0)
+
+
+def _nearest(results: Contents, flood: dict[str, Any], axes: Axes) -> None:
+    """The two hydrographs with their peaks together, and any rain hanging from the top."""
+    design, nearest = (results.table(entry["file"].removesuffix(".csv")) for entry in (flood, flood["nearest"]))
+    shift_h = nearest.time_h[nearest.flow_m3s.idxmax()] - design.time_h[design.flow_m3s.idxmax()]
+    axes.plot(design.time_h + shift_h, design.flow_m3s, color=style.BLUE, label="Design flood")
+    axes.plot(nearest.time_h, nearest.flow_m3s, color=style.RED, linewidth=1, label="Nearest flood")
+    top_m3s = 1.45 * max(design.flow_m3s.max(), nearest.flow_m3s.max())
+    if "rain_mm" in nearest:
+        rain_m3s = top_m3s * (1 - 0.28 * nearest.rain_mm / nearest.rain_mm.max())
+        label = f"Rain, {flood['nearest']['rain_mm']:.0f} mm"
+        axes.fill_between(nearest.time_h, top_m3s, rain_m3s, step="pre", color=style.SKY, lw=0, label=label)
+    axes.set(xlabel=style.TIME, ylabel=style.FLOW, ylim=(0, top_m3s))
 
 
 def _event(results: Contents, axes: Axes) -> None:
@@ -61,7 +80,7 @@ def statistics_plots(results: Contents) -> Plots:
             partial(_margin, results, "volume", "m3"),
         )
     if results.has("isolines"):
-        caption = "Floods that share each return period, and the most likely of them, which is the design flood."
+        caption = "Floods that share each return period, and the design flood among them."
         yield Plot("peak_volume", _SECTION, caption, partial(_isolines, results))
     if results.has("statistics/k_plot"):
         yield Plot("k_plot", _SECTION, "K-plot of peaks and volumes.", partial(_k_plot, results))
@@ -73,7 +92,7 @@ def statistics_plots(results: Contents) -> Plots:
         )
     if results.has("shapes"):
         yield Plot(
-            "shapes", _SECTION, "Typical shapes of large floods, and their probabilities.", partial(_shapes, results)
+            "shapes", _SECTION, "Kinds of shape among large floods, and their probabilities.", partial(_shapes, results)
         )
 
 

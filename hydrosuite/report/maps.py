@@ -17,7 +17,7 @@ from hydrosuite.units import M_PER_KM
 _PIXELS = 600
 _GRIDS = {
     "curve_number": ("Curve number (–)", "Curve numbers, for average wetness."),
-    "strickler": ("Strickler k (m^⅓/s)", "Roughness."),
+    "strickler": ("Strickler k (m^⅓/s)", "Roughness of the land."),
     "travel_time_h": ("Travel time (h)", "Travel time to the outlet, at the reference intensity."),
 }
 

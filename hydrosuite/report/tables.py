@@ -22,6 +22,8 @@ _FACTS = {
         "mean_curve_number": "Mean curve number",
         "mean_strickler": "Mean Strickler k (m^⅓/s)",
         "concentration_time_h": "Concentration time at the reference intensity (h)",
+        "lag_h": "Lag at that intensity (h)",
+        "recession_h": "Of which the recession constant (h)",
     },
     "reservoir": {
         "peak_inflow_m3s": "Peak inflow (m³/s)",
@@ -33,6 +35,7 @@ _FACTS = {
     },
 }
 _DEFINITIONS = {"or": "OR", "and": "AND", "kendall": "Kendall", "peak": "peak's", "structure": "structure-based"}
+_YEARS = "Years"
 _TARGET = {
     "crest_level_m": "Crest needed (m)",
     "freeboard_m": "Freeboard needed (m)",
@@ -70,35 +73,36 @@ def _bounded(figures: dict[str, Any], name: str, unit: str, scale: float = 1.0) 
 
 
 def answer_tables(results: Contents) -> Iterator[Table]:
-    """Design values with their bounds, and the probabilities of the reservoir's levels."""
+    """The figures to design with, the most important first."""
     summary = results.summary
     confidence = summary["settings"]["uncertainty"]["confidence"]
     note = f" Brackets hold {confidence:.0%} bounds." if "uncertainty" in summary else ""
-    floods = summary.get("design") or (
-        results.table("frequency").to_dict("records") if results.has("frequency") else []
-    )
-    if floods:
-        rows = [
-            [f"{f['return_period_y']:g}", _bounded(f, "peak", "m3s"), _bounded(f, "volume", "m3", M3_PER_HM3)]
-            for f in floods
-        ]
-        caption = f"Design floods by the {_DEFINITIONS[floods[0].get('definition', 'peak')]} return period.{note}"
-        yield Table("Answer", caption, ["Return period (years)", "Peak (m³/s)", "Volume (hm³)"], rows)
+    yield from _reservoir_tables(results, note)
+    if results.has("frequency"):
+        yield _design_table(results, note)
     if flood := summary.get("hydrograph"):
         row = [number(flood["rain_mm"]), _bounded(flood, "peak", "m3s"), _bounded(flood, "volume", "m3", M3_PER_HM3)]
         yield Table("Answer", "The given storm.", ["Rain (mm)", "Peak (m³/s)", "Volume (hm³)"], [row])
-    reservoir = summary.get("reservoir", {})
+    if calibration := summary.get("calibration"):
+        rows = [
+            [e["name"], "held out" if e["validation"] else "fitted", number(e["nse"]), number(e["peak_ratio"])]
+            for e in calibration["events"]
+        ]
+        yield Table("Answer", "The calibration's events.", ["Event", "Use", "Efficiency", "Peak / observed"], rows)
+    if "scenarios" in summary:
+        yield _scenario_table(results)
+
+
+def _reservoir_tables(results: Contents, note: str) -> Iterator[Table]:
+    """Levels and outflows, the probabilities of the levels that matter, and what meets the target."""
+    reservoir = results.summary.get("reservoir", {})
     if results.has("reservoir/frequency"):
         rows = [
-            [f"{f['return_period_y']:g}", _bounded(f, "outflow", "m3s"), _bounded(f, "level", "m")]
+            [f"{f['return_period_y']:g}", _bounded(f, "level", "m"), _bounded(f, "outflow", "m3s")]
             for f in results.table("frequency").to_dict("records")
         ]
-        yield Table(
-            "Answer",
-            f"The reservoir, over all floods.{note}",
-            ["Return period (years)", "Outflow (m³/s)", "Level (m)"],
-            rows,
-        )
+        caption = f"The reservoir, over all floods. Size the dam and its spillway by these.{note}"
+        yield Table("Answer", caption, [_YEARS, "Level (m)", "Outflow (m³/s)"], rows)
     elif reservoir:
         yield _facts("Answer", "The reservoir.", reservoir, _FACTS["reservoir"])
     rows = [
@@ -112,26 +116,60 @@ def answer_tables(results: Contents) -> Iterator[Table]:
         )
     if target := reservoir.get("target"):
         yield _facts("Answer", f"What meets an annual probability of {target['probability']:g}.", target, _TARGET)
-    if calibration := summary.get("calibration"):
-        rows = [
-            [e["name"], "held out" if e["validation"] else "fitted", number(e["nse"]), number(e["peak_ratio"])]
-            for e in calibration["events"]
-        ]
-        yield Table("Answer", "The calibration's events.", ["Event", "Use", "Efficiency", "Peak / observed"], rows)
-    rows = [
-        [
-            scenario["name"],
-            f"{f['return_period_y']:g}" if "return_period_y" in f else "",
-            _bounded(f, "peak", "m3s"),
-            _bounded(f, "volume", "m3", M3_PER_HM3),
-        ]
-        for scenario in summary.get("scenarios", [])
-        for f in scenario.get("design") or [scenario["hydrograph"]]
-    ]
-    if rows:
-        yield Table(
-            "Answer", "Scenarios, with the same storms.", ["Scenario", "Years", "Peak (m³/s)", "Volume (hm³)"], rows
+
+
+def _design_table(results: Contents, note: str) -> Table:
+    """The design floods, beside the plain peaks or else what they do to the reservoir."""
+    plain = results.table("frequency").to_dict("records")
+    floods = results.summary.get("design") or plain
+    definition = floods[0].get("definition", "peak")
+    caption = f"Design floods by the {_DEFINITIONS[definition]} return period."
+    columns = {
+        _YEARS: [f"{flood['return_period_y']:g}" for flood in floods],
+        "Peak (m³/s)": [_bounded(flood, "peak", "m3s") for flood in floods],
+        "Volume (hm³)": [_bounded(flood, "volume", "m3", M3_PER_HM3) for flood in floods],
+    }
+    if "level_m" in floods[0]:
+        caption += (
+            " They are inflows for a hydraulic model; the level that each reaches has a return period of its own."
         )
+        columns["Level (m)"] = [number(flood["level_m"], "level_m") for flood in floods]
+        if "level_return_period_y" in floods[0]:
+            columns["Level's years"] = [number(flood["level_return_period_y"]) or "beyond all" for flood in floods]
+    elif definition != "peak":
+        caption = (
+            "Size a culvert, bridge or channel for the peak alone. Where volume matters too, use the design flood, "
+            f"whose peak and volume together have the {_DEFINITIONS[definition]} return period."
+        )
+        columns = {
+            _YEARS: columns[_YEARS],
+            "Peak alone (m³/s)": [_bounded(row, "peak", "m3s") for row in plain],
+            "Design peak (m³/s)": columns["Peak (m³/s)"],
+            "Design volume (hm³)": columns["Volume (hm³)"],
+        }
+    return Table("Answer", caption + note, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+
+
+def _scenario_table(results: Contents) -> Table:
+    """Each scenario's figures: those that the study itself leads with, and its flood."""
+    rows = []
+    for scenario in results.summary["scenarios"]:
+        floods = scenario.get("design") or [scenario["hydrograph"]]
+        name = f"{scenario['folder']}/frequency"
+        plain = results.table(name).astype(float).to_dict("records") if results.has(name) else [{}]
+        for flood, row in zip(floods, plain, strict=True):
+            cells = {"Scenario": scenario["name"]}
+            if row:
+                cells["Years"] = f"{row['return_period_y']:g}"
+            if "level_m" in row:
+                cells["Level (m)"] = number(row["level_m"], "level_m")
+                cells["Outflow (m³/s)"] = number(row["outflow_m3s"])
+            elif flood.get("definition", "peak") != "peak":
+                cells["Peak alone (m³/s)"] = number(row["peak_m3s"])
+            cells["Peak (m³/s)"] = _bounded(flood, "peak", "m3s")
+            cells["Volume (hm³)"] = _bounded(flood, "volume", "m3", M3_PER_HM3)
+            rows.append(cells)
+    return Table("Answer", "Scenarios.", list(rows[0]), [list(cells.values()) for cells in rows])
 
 
 def _facts(section: str, caption: str, figures: dict[str, Any], labels: dict[str, str]) -> Table:

@@ -112,6 +112,11 @@ class Isoline:
             places = np.linspace(places[max(best - 1, 0)], places[min(best + 1, places.size - 1)], 41)
         return float(x[best]), float(y[best])
 
+    def median(self) -> tuple[float, float]:
+        """The (x, y) that has half of the line's probability on either side."""
+        (x,), (y,) = self.ensemble(1)
+        return float(x), float(y)
+
     def ensemble(self, count: int) -> tuple[Floats, Floats]:
         """Equally likely pairs along the line, from high y to high x.
 

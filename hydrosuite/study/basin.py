@@ -8,6 +8,7 @@ import numpy as np
 from hydrosuite import notes
 from hydrosuite.arrays import Floats, Ints
 from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.kinematic import Channels
 from hydrosuite.catchment.surface import REFERENCE_INTENSITY_MM_H, Surface
 from hydrosuite.catchment.timing import ROUGHNESS_EXPONENT, Timing, concentration_times_h
 from hydrosuite.runoff import losses
@@ -31,19 +32,19 @@ class Basin:
 
     @classmethod
     def read(cls, keys: CatchmentKeys, runoff: RunoffKeys, catchment: Catchment) -> "Basin":
-        """Map the surface. Without `timing`, a study's own roughness selects Wooding's times, which depend on it."""
-        mapped, own_roughness = (
-            read_surface(keys, runoff, catchment),
-            keys.given("strickler") + runoff.given("channel_strickler"),
-        )
-        timing = runoff.timing or ("wooding" if own_roughness or runoff.mean_strickler else "adaptive")
-        if runoff.timing is None and timing == "wooding":
-            notes.assume("The study gives a roughness, so travel times are Wooding's; see `timing`.")
-        elif own_roughness and timing != "wooding":
-            notes.warn(
-                f"With this `timing`, `{own_roughness[0]}` sets the pattern of travel times, but not their size."
+        """Map the surface, and time it by the study's rule."""
+        mapped = read_surface(keys, runoff, catchment)
+        if runoff.timing == "kinematic":
+            assert runoff.channel_strickler  # the schema gives it a default under this rule
+            channels = Channels(runoff.channel_area_km2, runoff.channel_strickler)
+            notes.assume(
+                f"Cells that drain {channels.area_km2:g} km² or more are channels with a Strickler coefficient of "
+                f"{channels.strickler:g}: {catchment.extent(channels.cells(catchment))}. The rest are hillslopes."
             )
-        return cls(mapped, Timing.of(mapped, timing), runoff.model_copy(update={"timing": timing}))
+            return cls(mapped, Timing.kinematic(mapped, channels), runoff)
+        if runoff.timing != "wooding" and (own := keys.given("strickler") + runoff.given("channel_strickler")):
+            notes.warn(f"With this `timing`, `{own[0]}` sets the pattern of travel times, but not their size.")
+        return cls(mapped, Timing.of(mapped, runoff.timing), runoff)
 
     @property
     def catchment(self) -> Catchment:
@@ -64,8 +65,8 @@ class Basin:
 
     @property
     def response_time_h(self) -> float:
-        """The concentration time plus any storage."""
-        return self.timing.concentration_time_h + self.keys.storage_h
+        """The concentration time plus the recession and any storage."""
+        return self.timing.concentration_time_h + self.timing.recession_h + self.keys.storage_h
 
     @property
     def time_step_min(self) -> float:
@@ -101,38 +102,32 @@ class Basin:
         return losses.wetness_factor(uniform.clip(1e-9)) ** exponent
 
     def under(self, scenario: ScenarioKeys, keys: CatchmentKeys) -> "Basin":
-        """With a scenario's land cover and wetness.
+        """The basin that a study with the scenario's keys would have.
 
-        Any scaling of the curve numbers and times is kept as a factor: to keep their means would undo the change.
+        Any scaling of the curve numbers and roughness is kept as a factor: to keep their means would undo the change.
         """
-        changed = {
-            key: getattr(scenario, key)
-            for key in scenario.given("land_cover", "land_cover_field", "legend", "curve_number")
-        }
-        runoff = self.keys.model_copy(update={"wetness": scenario.wetness or self.keys.wetness})
-        if not changed:
+        runoff = self.keys.model_copy(
+            update={key: getattr(scenario, key) for key in scenario.given("wetness", "time_step_min")}
+        )
+        land_keys = scenario.given("land_cover", "land_cover_field", "legend", "curve_number")
+        if not land_keys:
             return replace(self, keys=runoff)
-        mapped = read_surface(keys.model_copy(update={"curve_number": None} | changed), runoff, self.catchment)
+        land = {"curve_number": None} | {key: getattr(scenario, key) for key in land_keys}
+        basin = Basin.read(keys.model_copy(update=land), runoff, self.catchment)
         means = {
-            "mean_curve_number": mapped.mean_curve_number
-            * self.surface.mean_curve_number
-            / self.mapped.mean_curve_number,
-            "mean_strickler": mapped.mean_strickler * self.surface.mean_strickler / self.mapped.mean_strickler,
+            key: getattr(basin.mapped, key) * getattr(runoff, key) / getattr(self.mapped, key)
+            for key in runoff.given("mean_curve_number", "mean_strickler")
         }
-        slower = np.append(1, mapped.travel_time_h()[1:] / self.mapped.travel_time_h()[1:])
-        if not np.isclose(means["mean_curve_number"], mapped.mean_curve_number):
-            notes.warn(
-                f"Its curve numbers were scaled as the study's are, from a mean of {mapped.mean_curve_number:.1f} to "
-                f"{means['mean_curve_number']:.1f}."
-            )
-        # The NRCS lag is the one formula that depends on the curve number.
-        timing = Timing.of(mapped, "nrcs") if runoff.timing == "nrcs" else self.mapped_timing.scaled(slower)
-        return Basin(mapped, timing, runoff.model_copy(update=means))
+        before = basin.mapped.mean_curve_number
+        after = means.get("mean_curve_number", before)
+        if not np.isclose(before, after):
+            notes.warn(f"Its curve numbers were scaled as the study's are, from a mean of {before:.1f} to {after:.1f}.")
+        return replace(basin, keys=runoff.model_copy(update=means))
 
 
 def write_basin(basin: Basin, output: Output) -> None:
-    """The grids of curve number, roughness and travel time, their means, and the settings as resolved."""
-    surface, timing, keys = basin.surface, basin.timing, basin.keys
+    """The grids of curve number, roughness and travel time, and their means."""
+    surface, timing = basin.surface, basin.timing
     grids = {
         "curve_number": surface.curve_number,
         "strickler": surface.strickler,
@@ -144,10 +139,11 @@ def write_basin(basin: Basin, output: Output) -> None:
         "mean_curve_number": surface.catchment.mean(surface.curve_number),
         "mean_strickler": surface.mean_strickler,
         "concentration_time_h": timing.concentration_time_h,
+        "lag_h": surface.catchment.mean(timing.travel_time_h) + timing.recession_h + basin.keys.storage_h,
+        "recession_h": timing.recession_h + basin.keys.storage_h,
         "reference_intensity_mm_h": REFERENCE_INTENSITY_MM_H,
         "concentration_times_h": formulas_h,
     }
-    output.resolve("runoff", **keys.in_effect())
     for name, before, after in (
         ("Curve numbers", basin.mapped.mean_curve_number, surface.mean_curve_number),
         ("Strickler coefficients", basin.mapped.mean_strickler, surface.mean_strickler),

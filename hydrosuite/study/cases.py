@@ -1,7 +1,7 @@
 """A population of floods, with the model and the shapes that a study fits to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,12 +19,16 @@ from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.record import FlowRecord
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.shapes import Shaper
+from hydrosuite.floods.typical import TypicalVolume, like_shapes, typical_shape
+from hydrosuite.rainfall.storms import Storms
 from hydrosuite.runoff import losses
 from hydrosuite.runoff.events import matching_retention_mm
 from hydrosuite.study.events import read_event
 from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.calibration import EventKeys
 from hydrosuite.units import MINUTES_PER_HOUR
+
+_RARE_LEVEL = 0.998  # the share of floods that are smaller: about the 100-year flood, at a few floods a year
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,7 @@ class Case:
     time_step_min: float = 60.0  # the longest step for design hydrographs
     baseflow_m3s: float = 0.0
     doubt: Callable[[], Spread | None] | None = None
+    storms: Storms | None = None  # one for each of the floods, if they come from rain
 
     @property
     def floods(self) -> Floods | None:
@@ -49,7 +54,8 @@ class Case:
         """The peak-volume model."""
         if isinstance(self.origin, FloodModel):
             return self.origin
-        return fit_flood_model(self.origin, seed=self.study.seed, **self.study.statistics.model_dump())
+        model = fit_flood_model(self.origin, seed=self.study.seed, **self.study.statistics.model_dump())
+        return replace(model, typical_volume=TypicalVolume.of(self.origin)) if self.origin.simulated else model
 
     @cached_property
     def spread(self) -> Spread | None:
@@ -58,17 +64,15 @@ class Case:
 
     @property
     def shape_name(self) -> str:
-        """The study's choice; by default clusters where there are hydrographs, and otherwise gamma."""
-        return self.study.design.shape or ("cluster" if self.floods and self.floods.hydrographs else "gamma")
+        """The study's choice; by default the typical shape where there are hydrographs, and otherwise gamma."""
+        return self.study.design.shape or ("typical" if self.floods and self.floods.hydrographs else "gamma")
 
     @cached_property
     def clusters(self) -> list[Cluster]:
-        """The typical shapes, if the study uses them."""
-        if self.shape_name != "cluster":
+        """The kinds of shape among the large floods, if the study takes its shape from those."""
+        if self.shape_name not in ("typical", "cluster"):
             return []
-        if self.floods is None:
-            raise InputError('Published parameters have no hydrographs to cluster. Set `design.shape` to "gamma".')
-        return cluster_shapes(self.floods, self.study.design.clusters)
+        return cluster_shapes(self._sample, self.study.design.clusters)
 
     @cached_property
     def reduction(self) -> synthetic.ReductionGamma | None:
@@ -77,12 +81,33 @@ class Case:
         theta_h = keys.theta_h
         if theta_h is None and self.floods and self.floods.hydrographs:
             theta_h = synthetic.fit_theta_h(large_hydrographs(self.floods, 50))
-        return synthetic.ReductionGamma.fit(theta_h, keys.gamma_alpha) if theta_h else None
+        alpha = None if self.shape_name == "gamma" else keys.gamma_alpha  # there it is the gamma shape's own
+        return synthetic.ReductionGamma.fit(theta_h, alpha) if theta_h else None
+
+    def shape_of(self, peak_m3s: float, volume_m3: float) -> Shaper:
+        """The shape of one design flood."""
+        if self.shape_name == "typical" and peak_m3s > 0:
+            return typical_shape(self._sample, peak_m3s, volume_m3)
+        return self.shape[0]
+
+    @property
+    def _sample(self) -> Floods:
+        if self.floods is None:
+            raise InputError('Published parameters have no hydrographs to take a shape from. Use `shape = "gamma"`.')
+        return self.floods
+
+    @cached_property
+    def _rare_flood(self) -> tuple[float, float]:
+        """The peak and volume whose shapes stand for those of all rare floods."""
+        peak_m3s, volume_m3 = self.model.joint.values(_RARE_LEVEL, _RARE_LEVEL)
+        return float(peak_m3s), float(volume_m3)
 
     @cached_property
     def shape(self) -> tuple[Shaper, dict[str, Any]]:
-        """The shape of the design floods, and its parameters for the summary."""
+        """One shape for floods of any size, and its parameters for the summary."""
         keys, name = self.study.design, self.shape_name
+        if name == "typical":
+            return typical_shape(self._sample, *self._rare_flood), {}
         if name == "cluster":
             if keys.cluster > len(self.clusters):
                 raise InputError(f"`design.cluster` is {keys.cluster}, but there are {len(self.clusters)}. Lower it.")
@@ -104,16 +129,19 @@ class Case:
         """The floods that a reservoir is checked against.
 
         Simulated floods keep their own hydrographs, unless the study chooses a shape or a fit for them. Others come
-        from the model, with every cluster by its probability or else the one shape.
+        from the model, with the shapes of the largest floods, every cluster by its probability, or else the one shape.
         """
-        shaped = self.study.design.model_fields_set & {"shape", "cluster"}
-        if self.own_generator and not shaped:
+        is_typical = self.shape_name == "typical"
+        if is_typical and self.own_generator:
             return self.own_generator
         if self.floods and self.floods.simulated:
-            if not (shaped or self.study.statistics.model_fields_set - {"replicates"}):
+            if is_typical and set(self.study.statistics.changed()) <= {"replicates"}:
                 return SampledFloods(self.floods)
             notes.assume("The reservoir gets floods from the chosen fit and shape, not the simulated hydrographs.")
-        if self.clusters and "cluster" not in self.study.design.model_fields_set:
+        if is_typical:
+            shapes = like_shapes(self._sample, *self._rare_flood)
+            return ModelFloods(self.model, shapes, [1 / len(shapes)] * len(shapes))
+        if self.clusters and self.study.design.cluster == 1:
             return ModelFloods(self.model, [c.shape for c in self.clusters], [c.probability for c in self.clusters])
         return ModelFloods(self.model, [self.shape[0]])
 

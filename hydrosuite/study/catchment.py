@@ -9,6 +9,7 @@ from hydrosuite.arrays import Floats, Ints
 from hydrosuite.catchment import soils
 from hydrosuite.catchment.delineation import Catchment, delineate
 from hydrosuite.catchment.features import map_features
+from hydrosuite.catchment.kinematic import ORDINARY_STRICKLER
 from hydrosuite.catchment.land_cover import Legend, built_in_legend
 from hydrosuite.catchment.surface import Surface, build_surface, fill_uncovered
 from hydrosuite.catchment.terrain import Terrain, condition
@@ -24,8 +25,6 @@ from hydrosuite.study.output import Output
 from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.runoff import RunoffKeys
 from hydrosuite.units import M2_PER_KM2
-
-DEFAULT_STRICKLER = 20.0
 
 
 def prepare_terrain(keys: CatchmentKeys) -> Terrain:
@@ -80,10 +79,10 @@ def read_surface(keys: CatchmentKeys, runoff: RunoffKeys, catchment: Catchment) 
     if curve_number is None and (curve_number := runoff.mean_curve_number) is None:
         raise InputError("[catchment] has no curve numbers. Give `curve_number`, or `land_cover` with `legend`.")
     if strickler is None:
-        strickler = DEFAULT_STRICKLER
+        strickler = ORDINARY_STRICKLER
         if runoff.mean_strickler is None:
-            notes.assume(f"No roughness is given, so the Strickler coefficient is {DEFAULT_STRICKLER:g} everywhere.")
-    if runoff.channel_strickler:
+            notes.assume(f"No roughness is given, so the Strickler coefficient is {ORDINARY_STRICKLER:g} everywhere.")
+    if runoff.channel_strickler and runoff.timing != "kinematic":  # which has channels of its own
         channel = catchment.drained_area_m2 >= runoff.channel_area_km2 * M2_PER_KM2
         strickler = np.where(channel, runoff.channel_strickler, strickler)
         notes.assume(

@@ -12,12 +12,14 @@ from hydrosuite import notes
 from hydrosuite.errors import InputError
 from hydrosuite.floods.bounds import PERIODS_Y
 from hydrosuite.floods.hydrograph import Hydrograph
-from hydrosuite.floods.peak_volume import DEFINITIONS, most_likely_flood
+from hydrosuite.floods.peak_volume import DEFINITIONS, flood_on
+from hydrosuite.floods.shapes import Shaper
 from hydrosuite.floods.synthetic import Nash
 from hydrosuite.stats.return_periods import Isoline
 from hydrosuite.study import bounds, reservoir
 from hydrosuite.study.cases import Case
 from hydrosuite.study.dam import read_dam
+from hydrosuite.study.nearest import write_nearest
 from hydrosuite.study.output import Output
 from hydrosuite.study.reservoir import DamCheck
 from hydrosuite.study.statistics import write_statistics
@@ -47,9 +49,7 @@ def run_design(case: Case, output: Output) -> None:
     check = DamCheck.run(dam, case, output) if dam else None
     if check:
         frequency = frequency.join(check.frequency(periods))
-        # A pool that hardly damps a flood could otherwise seem, by sampling error, to amplify it.
-        most_m3s = np.maximum(frequency.peak_m3s, check.dam.reservoir.outflow_at(check.dam.start.level_m[-1]))
-        frequency["outflow_m3s"] = np.minimum(frequency.outflow_m3s, most_m3s)
+        frequency["outflow_m3s"] = reservoir.outflow_within_inflow_m3s(check, frequency)
         reservoir.write_check(check, output)
         shares += bounds.reservoir_bounds(check, frequency, output.summary["reservoir"])
         output.write_table("reservoir/events.csv", _events_by_definition(case, check))
@@ -60,6 +60,10 @@ def run_design(case: Case, output: Output) -> None:
         if not output.brief:
             _write_isolines(isolines, study.design.ensemble, output)
         _write_shapes(case, output)
+        if case.floods and case.floods.simulated:
+            write_nearest(case, output)
+    if check:
+        reservoir.report_levels_reached(output.summary["design"])
     if shares:
         output.summary["uncertainty"] = {"confidence": study.uncertainty.confidence, "shares": shares}
 
@@ -100,14 +104,20 @@ def _isoline(case: Case, period_y: float, definition: str, check: DamCheck | Non
     return check.dam.response.isoline(case.model, case.shape[0], check.dam.usual_level_m, level_m)
 
 
+def _design_flood(case: Case, isoline: Isoline | None, period_y: float, definition: str) -> tuple[float, float, Shaper]:
+    """Its peak, volume and shape. A structure-based one keeps the shape that its isoline was traced with."""
+    peak_m3s, volume_m3 = flood_on(case.model, isoline, period_y, definition, case.study.design.point)
+    return peak_m3s, volume_m3, case.shape[0] if definition == "structure" else case.shape_of(peak_m3s, volume_m3)
+
+
 def _write_design(
     case: Case, period_y: float, isoline: Isoline | None, check: DamCheck | None, output: Output
 ) -> dict[str, Any]:
     """Write one design hydrograph with its bounds, and return its entry in the summary."""
-    keys, name, (shape, _) = case.study.design, period_name(period_y), case.shape
+    keys, name = case.study.design, period_name(period_y)
     if isoline is None and keys.definition == "structure":
         raise InputError(f"The {period_y:g}-year level is no higher than the starting level. Remove that period.")
-    peak_m3s, volume_m3 = most_likely_flood(isoline, period_y)
+    peak_m3s, volume_m3, shape = _design_flood(case, isoline, period_y, keys.definition)
     if isinstance(shape, Nash) and shape.too_sharp(peak_m3s, volume_m3):
         notes.warn(f"The {period_y:g}-year flood is too sharp for the cascade, so its shape was squeezed in time.")
 
@@ -121,6 +131,7 @@ def _write_design(
     for side in ("lower", "upper") if ends else ():
         write(f"bounds/{name}_{side}.csv", ends[f"peak_{side}_m3s"], ends[f"volume_{side}_m3"])
     figures = {"peak_m3s": peak_m3s, "volume_m3": volume_m3} | ends
+    figures["peak_alone_m3s"] = case.model.frequency(period_y).peak_m3s[0]
     entry: dict[str, Any] = {"return_period_y": period_y, "definition": keys.definition}
     entry |= _above_baseflow(figures, case, hydrograph.time_h[-1] * SECONDS_PER_HOUR) | {"file": file}
     entry |= {"direct_peak_m3s": peak_m3s, "direct_volume_m3": volume_m3} if case.baseflow_m3s else {}
@@ -140,9 +151,13 @@ def _write_isolines(isolines: dict[float, Isoline | None], members: int, output:
 
 def _write_shapes(case: Case, output: Output) -> None:
     output.summary["shape"] = {"name": case.shape_name} | case.shape[1]
-    if case.study.design.shape is None:
-        kind = "commonest shape of large floods" if case.clusters else "gamma shape"
-        notes.assume(f"Design floods have the {kind}; see `shape`.")
+    output.resolve("design", shape=case.shape_name)
+    if case.shape_name == "typical":
+        simulated = case.floods and case.floods.simulated
+        which = "simulated floods that peak in the first half of their volume" if simulated else "observed floods"
+        notes.assume(f"Each design flood has the mean shape of the nearest {which}; see `shape`.")
+    elif case.shape_name == "gamma":
+        notes.assume("Design floods have the gamma shape; see `shape`.")
     if case.clusters:
         tables = [
             pd.DataFrame({"cluster": number, "probability": each.probability} | vars(each.shape))
@@ -156,10 +171,11 @@ def _events_by_definition(case: Case, check: DamCheck) -> pd.DataFrame:
     dam, rows = check.dam, []
     for period, definition in product(case.study.design.return_periods, (*DEFINITIONS, "structure")):
         with notes.collect():
-            peak_m3s, volume_m3 = most_likely_flood(_isoline(case, period, definition, check), period)
+            isoline = _isoline(case, period, definition, check)
+            peak_m3s, volume_m3, shape = _design_flood(case, isoline, period, definition)
         flood = np.array([peak_m3s]), np.array([volume_m3])
-        (level_m,), (outflow_m3s,) = dam.response.peaks_of(case.shape[0], *flood, dam.usual_level_m)
-        level_period_y = 1 / max(check.routed.probability(level_m)[0], 1e-12)
+        (level_m,), (outflow_m3s,) = dam.response.peaks_of(shape, *flood, dam.usual_level_m)
+        level_period_y = check.return_period_y(level_m)
         rows.append((period, definition, peak_m3s + case.baseflow_m3s, volume_m3, outflow_m3s, level_m, level_period_y))
     columns = ["peak_m3s", "volume_m3", "outflow_m3s", "level_m", "level_return_period_y"]
     return pd.DataFrame(rows, columns=["return_period_y", "definition", *columns])

@@ -30,14 +30,14 @@ class Output:
     progress: Progress = no_progress
     brief: bool = False  # leave out the large files
     summary: dict[str, Any] = field(default_factory=dict)
-    resolved: dict[str, dict[str, Any]] = field(default_factory=dict)
+    resolved: dict[tuple[str | int, ...], dict[str, Any]] = field(default_factory=dict)
 
     def stage(self, description: str, total: int | None = None) -> AbstractContextManager[Callable[[int], None]]:
         """Show a stage's progress."""
         return self.progress(description, total)
 
-    def resolve(self, table: str, **values: Any) -> None:
-        """Record the values that keys of the study took."""
+    def resolve(self, *table: str | int, **values: Any) -> None:
+        """Record the values that keys of a table took. It is named by its path, such as "scenarios", 0."""
         self.resolved.setdefault(table, {}).update(values)
 
     def within(self, name: str) -> "Output":

@@ -10,18 +10,21 @@ from hydrosuite import notes
 from hydrosuite.catchment.delineation import Catchment
 from hydrosuite.errors import InputError
 from hydrosuite.io.storms import write_storms
+from hydrosuite.rainfall.durations import FeltDurations
 from hydrosuite.rainfall.storms import Storms
 from hydrosuite.study import catchment, confluence, gauge, rainfall, reservoir
 from hydrosuite.study.basin import Basin, write_basin
 from hydrosuite.study.calibration import Calibrated, run_calibration
 from hydrosuite.study.dam import read_dam
 from hydrosuite.study.design import run_design
+from hydrosuite.study.durations import felt_durations
 from hydrosuite.study.events import read_storm
 from hydrosuite.study.output import Output, Progress, no_progress
 from hydrosuite.study.peaks import run_peaks
 from hydrosuite.study.rainfall import Climate
 from hydrosuite.study.results import Results
 from hydrosuite.study.run import Part, Run
+from hydrosuite.study.scenarios import run_scenarios
 from hydrosuite.study.schema import Study
 from hydrosuite.study.simulation import Simulation
 
@@ -88,9 +91,10 @@ def calibration_only(study: Study, output: Output) -> None:
 def storms_only(study: Study, output: Output) -> None:
     """The fitted model and its storms: over the catchment if the study has one, and otherwise at a point."""
     keys = _required(study.rainfall, "rainfall")
-    cells, response_time_h = _delineated(study, output) if study.catchment else None, None
+    cells = _delineated(study, output) if study.catchment else None
+    basin = None
     if study.catchment and cells and _has_curve_numbers(study):
-        response_time_h = Basin.read(study.catchment, study.runoff, cells).response_time_h
+        basin = Basin.read(study.catchment, study.runoff, cells)
     reduction = rainfall.reduction_for(keys, cells.area_km2 if cells else None)
     with output.stage("Generating storms"):
         if keys.storm:
@@ -101,10 +105,13 @@ def storms_only(study: Study, output: Output) -> None:
             storm = storm.scaled(keys.depth_factor * reduction(storm.patterns.wet_h))
             write_storms(output.path("storms.nc"), storm, field.clock.time_step_min)
             return
-        model = Climate.read(keys).model_for(response_time_h)
+        felt = felt_durations(basin, study.reservoir) if basin else FeltDurations()
+        model = Climate.read(keys).model_for(rainfall.storm_span_h(keys, felt, output))
+        if basin and not keys.idf:
+            rainfall.check_resolution(model.time_step_min, basin.response_time_h)
         storms = model.generate(keys.storms, study.seed, reduction).scaled(keys.depth_factor)
         rainfall.write_rainfall(model, storms, study.runoff.time_step_min or max(model.time_step_min, 5.0), output)
-        rainfall.check_storms(model, study.seed, response_time_h, output)
+        rainfall.check_storms(model, study.seed, felt, output)
 
 
 def whole_study(study: Study, output: Output) -> None:
@@ -133,6 +140,7 @@ def whole_study(study: Study, output: Output) -> None:
 
 def simulate_catchment(study: Study, cells: Catchment, climate: Climate | None, output: Output) -> None:
     """All of a study that follows from its catchment's cells and its source of storms."""
-    Simulation(study, _required(study.rainfall, "rainfall"), *_settled(study, cells, output, calibrate=True)).run(
-        climate, output
-    )
+    basin, calibrated = _settled(study, cells, output, calibrate=True)
+    simulation = Simulation(study, _required(study.rainfall, "rainfall"), basin, climate, calibrated)
+    simulation.run(output)
+    run_scenarios(simulation, output)

@@ -13,8 +13,9 @@ from hydrosuite.io.measures import DEPTH_MM
 from hydrosuite.io.rain import read_rain
 from hydrosuite.io.storms import read_storm_model, storm_model_data, write_storms
 from hydrosuite.rainfall.areal import Reduction, areal_reduction, no_reduction
+from hydrosuite.rainfall.durations import SINGLE_STORM_H, FeltDurations
 from hydrosuite.rainfall.generators import IMERA, fit_storm_model
-from hydrosuite.rainfall.idf import IdfStorms, IdfTable
+from hydrosuite.rainfall.idf import IdfStorms, IdfTable, storm_durations_h
 from hydrosuite.rainfall.mass_curves import MassCurves
 from hydrosuite.rainfall.models import StormModel
 from hydrosuite.rainfall.storms import Storms
@@ -34,7 +35,7 @@ class Climate:
 
     keys: RainfallKeys
     source: StormModel | IdfTable
-    patterns: str | MassCurves = "beta"
+    patterns: str | MassCurves = "large-storms"
 
     @classmethod
     def read(cls, keys: RainfallKeys) -> "Climate":
@@ -44,18 +45,16 @@ class Climate:
             records = [read_rain(source) for source in sources]
             with located(some(dict.fromkeys(source.file.name for source in sources))):
                 options = {"dry_period_h": keys.dry_period_h, "min_year_coverage": keys.min_year_coverage}
-                return cls(keys, fit_storm_model(records, keys.generator, **options))
+                model = fit_storm_model(records, keys.generator, longest_duration_h=SINGLE_STORM_H, **options)
+                return cls(keys, model)  # `model_for` adds the wet spells that each catchment needs
         if keys.idf:
             patterns = keys.patterns if isinstance(keys.patterns, str) else read_patterns(keys.patterns)
-            notes.assume(
-                "IDF storms have no rain before them, which understates the floods of very absorbent catchments."
-            )
             if isinstance(keys.idf, IdfFile):
                 return cls(keys, read_idf(keys.idf), patterns)
             with located("`rainfall.idf`"):
                 a_mm = np.array(keys.idf.a) * DEPTH_MM.factor(keys.idf.unit)
                 notes.assume(
-                    "The law h = a tⁿ is taken to hold from 5 min to 24 h, though most are fitted from 1 h up."
+                    "The law h = a tⁿ is taken to hold at all durations, though most are fitted from 1 to 24 h."
                 )
                 return cls(keys, IdfTable.from_power_law(a_mm, keys.idf.n, keys.idf.return_periods), patterns)
         if keys.model is None or isinstance(keys.model, str):
@@ -64,17 +63,27 @@ class Climate:
             return cls(keys, IMERA)
         return cls(keys, read_storm_model(keys.model))
 
-    def model_for(self, response_time_h: float | None) -> StormModel:
-        """The generator for a catchment that responds in this time, or for a point."""
+    def model_for(self, longest_h: float) -> StormModel:
+        """The generator of storms and wet spells of up to this duration."""
         if isinstance(self.source, StormModel):
-            if response_time_h:
-                check_resolution(self.source.time_step_min, response_time_h)
-            return self.source
-        table, given_h = self.source, self.keys.durations_h
-        if outside := [hours for hours in given_h or [] if not table.duration_h[0] <= hours <= table.duration_h[-1]]:
-            notes.warn(f"The IDF table was extrapolated by a power law to durations of {some(outside)} h.")
-        duration_h = given_h or (table.durations_for(response_time_h) if response_time_h else None)
-        return table.model(duration_h, self.patterns, self.keys.idf.record_years if self.keys.idf else None)
+            return self.source.spanning(longest_h)
+        assert self.keys.idf
+        duration_h = self.keys.durations_h or storm_durations_h(longest_h)
+        return self.source.model(duration_h, self.patterns, self.keys.idf.record_years)
+
+
+def storm_span_h(keys: RainfallKeys, felt: FeltDurations, output: Output) -> float:
+    """The study's `longest_duration_h`, or else the one that the felt durations call for."""
+    longest_h = keys.longest_duration_h or felt.storm_span_h
+    if keys.sets_own_span:
+        output.resolve("rainfall", longest_duration_h=longest_h)
+        if felt.longest_h > longest_h:
+            remedy = "Raise `longest_duration_h`" if longest_h < felt.storm_span_h else "Check against a flow record"
+            notes.warn(
+                f"The catchment or its reservoir responds to rain over about {felt.longest_h:.0f} h, but storms last "
+                f"at most {longest_h:g} h. Longer wet spells may give higher floods or levels. {remedy}."
+            )
+    return longest_h
 
 
 def check_resolution(rain_step_min: float, response_time_h: float) -> None:
@@ -88,9 +97,9 @@ def check_resolution(rain_step_min: float, response_time_h: float) -> None:
 
 
 def reduction_for(keys: RainfallKeys, area_km2: float | None) -> Reduction:
-    """The study's areal reduction. By default generated storms get it, and a given storm does not."""
-    choice = (keys.storm is None) if keys.areal_reduction is None else keys.areal_reduction
-    if not isinstance(choice, bool):
+    """The study's areal reduction."""
+    choice = keys.areal_reduction
+    if isinstance(choice, float):
         notes.assume(f"Point rain is multiplied by {choice:g} to give areal rain.")
         return lambda duration_h: choice * no_reduction(duration_h)
     if not choice or area_km2 is None:
@@ -117,7 +126,7 @@ def write_rainfall(model: StormModel, storms: Storms, time_step_min: float, outp
     summary["model"] = {key: value for key, value in data.items() if key not in _BULKY_KEYS}
 
 
-def check_storms(model: StormModel, seed: int, response_time_h: float | None, output: Output) -> None:
+def check_storms(model: StormModel, seed: int, felt: FeltDurations, output: Output) -> None:
     """Set a model's point rain beside its record's or table's, and warn where they differ at durations that matter."""
     if (source := model if isinstance(model, IdfStorms) else model.extremes) is None:
         return
@@ -127,8 +136,8 @@ def check_storms(model: StormModel, seed: int, response_time_h: float | None, ou
     if model.extremes:
         output.summary["rainfall"]["record_years"] = len(model.extremes.maxima_mm)
     name, key = ("record", "generator") if model.extremes else ("IDF table", "patterns")
-    shortest_h, longest_h = (response_time_h / 3, 4 * response_time_h) if response_time_h else (0, 24)
-    matters = table.duration_h.between(min(shortest_h, table.duration_h.max()), max(longest_h, table.duration_h.min()))
+    duration_h = table.duration_h
+    matters = duration_h.between(min(felt.shortest_h, duration_h.max()), max(felt.longest_h, duration_h.min()))
     miss = (table.ratio - 1).abs() / table.return_period_y.map(_TOLERANCES)
     if miss[matters].max() > 1:
         worst = table.loc[miss[matters].idxmax()]

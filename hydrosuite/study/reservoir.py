@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hydrosuite import notes
 from hydrosuite.arrays import Floats, floats
-from hydrosuite.errors import located
+from hydrosuite.errors import located, some
 from hydrosuite.floods.hydrograph import Hydrograph
 from hydrosuite.floods.synthetic import gamma_shape
 from hydrosuite.io.flow import read_hydrograph, read_levels
@@ -25,6 +25,9 @@ from hydrosuite.study.statistics import plotting_periods_y
 
 CURVE_PERIODS_Y = np.outer(10.0 ** np.arange(7), [1, 2, 5]).ravel()[1:-2]
 _SIZING_FLOODS = 8192
+_FIT_ERROR = 0.03  # about the most that a fitted peak differs from that of the floods behind it
+_FAR_FROM_LABEL = 2.0  # a factor on the return period
+_TRY_STRUCTURE = ', or set `definition = "structure"` for floods that reach them.'
 
 
 def route_given(dam: Dam, output: Output) -> None:
@@ -87,6 +90,11 @@ class DamCheck:
         constant_h = self.dam.response.storage_constant_h
         return derived_outflow_m3s(self.case.model, constant_h, return_periods_y) + self.case.baseflow_m3s
 
+    def return_period_y(self, level_m: float) -> float:
+        """The return period of a level, over all floods; infinite if none of them passes it."""
+        probability = self.routed.probability(level_m)[0]
+        return 1 / probability if probability else np.inf
+
     def frequency(self, return_periods_y: ArrayLike) -> pd.DataFrame:
         """Outflows and levels with their standard errors. The triangular formula's are exact, by quadrature."""
         outflow_m3s, outflow_error = self.routed.quantile(return_periods_y, "outflow_m3s")
@@ -96,6 +104,29 @@ class DamCheck:
             level_m, outflow_error, level_error = self.dam.reservoir.level_for(outflow_m3s), 0 * level_m, 0 * level_m
         columns = {"outflow_m3s": outflow_m3s, "level_m": level_m}
         return pd.DataFrame(columns | {"outflow_error_m3s": outflow_error, "level_error_m": level_error})
+
+
+def outflow_within_inflow_m3s(check: DamCheck, frequency: pd.DataFrame) -> pd.Series:
+    """A table's outflows, none above its inflow peak.
+
+    The inflows come from the fitted distribution, and the outflows from routed floods. So a pool that hardly damps a
+    flood can seem to raise it a little. That is mended and put on record; a larger excess is left, with a warning.
+    """
+    most_m3s = np.maximum(frequency.peak_m3s, check.dam.reservoir.outflow_at(check.dam.start.level_m[-1]))
+    excess_m3s = frequency.outflow_m3s - most_m3s
+    explained = excess_m3s <= _FIT_ERROR * most_m3s + 3 * frequency.outflow_error_m3s
+    if (lowered := explained & (excess_m3s > 0)).any():
+        notes.assume(
+            f"The pool hardly damps the floods. Outflows that passed the inflow peak by sampling error, at most "
+            f"{excess_m3s[lowered].max():.2g} m³/s, were set to that peak."
+        )
+    if not explained.all():
+        periods = some(f"{period:g}" for period in frequency.return_period_y[~explained])
+        notes.warn(
+            f"The outflow is above the inflow peak at {periods} years, so the fitted peaks and the routed floods "
+            "disagree. Use the higher, or check `routing` and [statistics]."
+        )
+    return frequency.outflow_m3s.mask(lowered, most_m3s)
 
 
 def write_check(check: DamCheck, output: Output) -> None:
@@ -186,4 +217,25 @@ def route_design(check: DamCheck, name: str, hydrograph: Hydrograph, output: Out
     """Route a design flood, and give the figures for its entry in the summary."""
     routed = check.dam.route(hydrograph)
     output.write_table(file := f"routed/{name}.csv", routed.table)
-    return {"outflow_m3s": routed.peak_outflow_m3s, "level_m": routed.peak_level_m, "routed_file": file}
+    return {
+        "outflow_m3s": routed.peak_outflow_m3s,
+        "level_m": routed.peak_level_m,
+        "level_return_period_y": check.return_period_y(routed.peak_level_m),
+        "routed_file": file,
+    }
+
+
+def report_levels_reached(entries: list[dict[str, Any]]) -> None:
+    """Warn of design floods whose level in the pool is far rarer, or far commoner, than their label."""
+    misleading = []
+    for entry in entries:
+        label_y, reached_y = entry["return_period_y"], entry["level_return_period_y"]
+        if entry["volume_m3"] > 0 and not label_y / _FAR_FROM_LABEL <= reached_y <= label_y * _FAR_FROM_LABEL:
+            level = f"the {reached_y:,.{0 if reached_y >= 10 else 1}f}-year level"
+            misleading.append(f"the {label_y:g}-year one reaches {level if reached_y < np.inf else 'above all others'}")
+    if misleading:
+        structure_based = entries[0]["definition"] == "structure"
+        notes.warn(
+            f"Routed design floods do not have their own return period: {some(misleading, 4)}. Size the dam by the "
+            f"levels and outflows over all floods{'.' if structure_based else _TRY_STRUCTURE}"
+        )

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from importlib.metadata import version
+from operator import getitem
 from pathlib import Path
 from platform import python_version
 
@@ -55,7 +56,7 @@ class Run:
             part(study, output)
             settings = loading.settings(study, self.home)
             for table, values in output.resolved.items():
-                settings[table] |= values
+                reduce(getitem, table, settings).update(values)
 
             def so_far() -> Results:
                 heading = {"format_version": FORMAT_VERSION, "name": study.name, "seed": study.seed}

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from hydrosuite.floods.simulation import simulate_floods
 from hydrosuite.io.storms import write_storms
 from hydrosuite.rainfall.areal import RainField, Reduction
 from hydrosuite.rainfall.idf import IdfStorms
-from hydrosuite.rainfall.models import StormModel
 from hydrosuite.rainfall.storms import Storms
 from hydrosuite.runoff import losses
 from hydrosuite.runoff.model import Variants
@@ -23,8 +21,9 @@ from hydrosuite.study.calibration import Calibrated
 from hydrosuite.study.cases import Case
 from hydrosuite.study.dam import read_dam
 from hydrosuite.study.design import run_design
-from hydrosuite.study.durations import report_durations
+from hydrosuite.study.durations import felt_durations, report_durations
 from hydrosuite.study.events import read_storm
+from hydrosuite.study.no_floods import has_no_design_flood, write_no_floods
 from hydrosuite.study.output import Output
 from hydrosuite.study.rainfall import Climate
 from hydrosuite.study.schema import Study
@@ -39,50 +38,23 @@ class Simulation:
     study: Study
     keys: RainfallKeys
     basin: Basin
+    climate: Climate | None  # None for one given storm
     calibrated: Calibrated | None = None
+    is_scenario: bool = False
 
     @cached_property
     def reduction(self) -> Reduction:
         """From point rain to this catchment's."""
         return rainfall.reduction_for(self.keys, self.basin.catchment.area_km2)
 
-    def run(self, climate: Climate | None, output: Output) -> None:
-        """Simulate, design, and do the same for each scenario with the same storms."""
+    def run(self, output: Output) -> None:
+        """Simulate the given storm, or generate storms and design from their floods."""
         self._report_assumptions()
-        if self.keys.depth_factor != 1:
-            notes.assume(f"All rain is multiplied by {self.keys.depth_factor:g}.")
-        if self.keys.storm:
-            field = read_storm(self.keys.storm, self.basin.catchment)
-            rainfall.check_resolution(field.clock.time_step_min, self.basin.response_time_h)
-            simulate = partial(Simulation._one_storm, field=field)
+        if self.climate:
+            self._many_storms(self.climate, output)
         else:
-            assert climate  # the schema allows no other source
-            with output.stage("Generating storms"):
-                generator = climate.model_for(self.basin.response_time_h)
-                storms = generator.generate(self.keys.storms, self.study.seed, self.reduction)
-                rainfall.write_rainfall(
-                    generator, storms.scaled(self.keys.depth_factor), self.basin.time_step_min, output
-                )
-                rainfall.check_storms(generator, self.study.seed, self.basin.response_time_h, output)
-            simulate = partial(Simulation._many_storms, generator=generator, storms=storms)
-        simulate(self, output)
-        for number, scenario in enumerate(self.study.scenarios, 1):
-            assert self.study.catchment
-            inner = output.within(folder := f"scenarios/{number}")
-            with notes.about(f"Scenario '{scenario.name}'", only_new=True):
-                basin = self.basin.under(scenario, self.study.catchment)
-                keys = self.keys.model_copy(
-                    update={"depth_factor": (scenario.depth_factor or 1) * self.keys.depth_factor}
-                )
-                study = self.study.model_copy(
-                    update={"uncertainty": self.study.uncertainty.model_copy(update={"bounds": False})}
-                )
-                simulate(replace(self, study=study, keys=keys, basin=basin), inner)
-            figures: dict[str, Any] = {
-                key: inner.summary[key] for key in ("design", "hydrograph", "reservoir") if key in inner.summary
-            }
-            figures["mean_curve_number"] = basin.catchment.mean(basin.surface.curve_number)
-            output.summary.setdefault("scenarios", []).append({"name": scenario.name, "folder": folder} | figures)
+            assert self.keys.storm  # the schema allows no other source
+            self._one_storm(read_storm(self.keys.storm, self.basin.catchment), output)
 
     def _report_assumptions(self) -> None:
         keys = self.basin.keys
@@ -98,6 +70,8 @@ class Simulation:
                     f"Curve numbers were used unchanged with an initial abstraction ratio of "
                     f"{keys.initial_abstraction_ratio:.3g}. Published tables assume 0.2."
                 )
+        if self.keys.depth_factor != 1:
+            notes.assume(f"All rain is multiplied by {self.keys.depth_factor:g}.")
         notes.assume(f"Antecedent wetness is {'drawn for each storm' if keys.wetness == 'random' else keys.wetness}.")
         if keys.baseflow_m3s:
             notes.assume(
@@ -105,12 +79,22 @@ class Simulation:
                 "volumes in frequency.csv, are of the runoff above it."
             )
 
-    def _many_storms(self, output: Output, generator: StormModel, storms: Storms) -> None:
-        basin = self.basin
-        model, wetness = basin.model(basin.time_step_min), basin.retention_factor(len(storms), self.study.seed)
+    def _many_storms(self, climate: Climate, output: Output) -> None:
+        basin, seed = self.basin, self.study.seed
+        felt = felt_durations(basin, self.study.reservoir)
+        with output.stage("Generating storms"):
+            generator = climate.model_for(rainfall.storm_span_h(self.keys, felt, output))
+            if not self.keys.idf:
+                rainfall.check_resolution(generator.time_step_min, basin.response_time_h)
+            storms = generator.generate(self.keys.storms, seed, self.reduction)
+            fallen = storms.scaled(self.keys.depth_factor)
+            if not self.is_scenario:
+                rainfall.write_rainfall(generator, fallen, basin.time_step_min, output)
+                rainfall.check_storms(generator, seed, felt, output)
+        model = basin.model(basin.time_step_min)
         output.resolve("runoff", time_step_min=model.time_step_min)
         with output.stage("Routing storms", len(storms)) as advance:
-            floods = simulate_floods(model, storms.scaled(self.keys.depth_factor), wetness, advance)
+            floods = simulate_floods(model, fallen, basin.retention_factor(len(storms), seed), advance)
         doubt = partial(
             simulated_spread,
             self.study,
@@ -124,14 +108,23 @@ class Simulation:
             floods=floods,
         )
         case = Case(
-            self.study, floods, time_step_min=model.time_step_min, baseflow_m3s=basin.keys.baseflow_m3s, doubt=doubt
+            self.study,
+            floods,
+            time_step_min=model.time_step_min,
+            baseflow_m3s=basin.keys.baseflow_m3s,
+            doubt=doubt,
+            storms=fallen,
         )
+        if self.is_scenario and has_no_design_flood(case):
+            write_no_floods(case, output)
+            return
         run_design(case, output)
         if isinstance(generator, IdfStorms):
-            report_durations(case, generator, output)
+            report_durations(case, generator, felt, output)
 
-    def _one_storm(self, output: Output, field: RainField) -> None:
+    def _one_storm(self, field: RainField, output: Output) -> None:
         basin, rain_step_min = self.basin, field.clock.time_step_min
+        rainfall.check_resolution(rain_step_min, basin.response_time_h)
         if basin.keys.wetness == "random":
             raise InputError('`wetness = "random"` needs generated storms. Use "dry", "average" or "wet".')
         mean = Storms.from_hyetograph(field.mean_mm(basin.catchment.cell_area_m2), rain_step_min)
@@ -147,6 +140,8 @@ class Simulation:
         hydrograph = direct.above(basin.keys.baseflow_m3s)
         output.resolve("runoff", time_step_min=model.time_step_min)
         notes.assume(f"Time 0 of the hydrograph is the start of the storm's first step, {field.clock.when(0)}.")
+        if unused := [f"[{table}]" for table in self.study.changed("design", "statistics")]:
+            notes.warn(f"{' and '.join(unused)} had no effect: one given storm has no return period.")
         if direct.peak_m3s == 0:
             notes.warn("The storm is too small to give any runoff.")
         write_storms(output.path("storms.nc"), mean.scaled(factor), rain_step_min)
@@ -165,5 +160,7 @@ class Simulation:
             peaks_m3s = np.quantile(others.max(axis=1), tails) + basin.keys.baseflow_m3s
             summary |= {"peak_lower_m3s": peaks_m3s[0], "peak_upper_m3s": peaks_m3s[1]}
         if self.study.reservoir:
+            if self.study.reservoir.target_probability:
+                notes.warn("`target_probability` had no effect: one given storm has no probability. Generate storms.")
             dam = read_dam(self.study.reservoir)
             reservoir.write_routed(dam.route(hydrograph), dam, output)

@@ -47,11 +47,13 @@ def test_timing_keys_set_the_concentration_time(tmp_path, storm):
         basin = run_study(tmp_path, catchment=JACKSBORO, rainfall=storm, runoff=runoff).summary["catchment"]
         return basin["concentration_time_h"], basin["concentration_times_h"]
 
-    default_h, formulas_h = times_h()
-    assert default_h == pytest.approx(formulas_h["giandotti"])
+    adaptive_h, formulas_h = times_h(timing="adaptive")
+    assert adaptive_h == pytest.approx(formulas_h["giandotti"])
     assert times_h(timing=2.5)[0] == pytest.approx(2.5)
-    assert times_h(mean_strickler=40)[0] == pytest.approx(formulas_h["wooding"] * 2**-0.6)
-    assert formulas_h["wooding"] * 2**-0.6 < times_h(channel_strickler=40)[0] < formulas_h["wooding"] * 0.7
+    assert times_h(mean_strickler=40)[0] == pytest.approx(times_h()[0] * 2**-0.6)
+    assert times_h(timing="wooding", mean_strickler=40)[0] == pytest.approx(formulas_h["wooding"] * 2**-0.6)
+    smooth_channels_h = times_h(timing="wooding", channel_strickler=40)[0]
+    assert formulas_h["wooding"] * 2**-0.6 < smooth_channels_h < formulas_h["wooding"] * 0.7
 
 
 def test_daily_rain_on_a_quick_catchment_is_refused(tmp_path):

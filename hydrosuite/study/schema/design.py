@@ -30,8 +30,11 @@ class DesignKeys(Keys):
         AfterValidator(_distinct),
     ] = [10.0, 50.0, 100.0, 500.0]
     definition: Annotated[Literal["or", "and", "kendall", "peak", "structure"], AnyCase] = "or"
+    point: Annotated[Literal["typical", "most-likely"], AnyCase] = "typical"
     ensemble: Annotated[Count, Field(ge=1, le=10_000)] = 20
-    shape: Annotated[Literal["cluster", "triangle", "linear", "nash", "gamma", "reduction"], AnyCase] | None = None
+    shape: (
+        Annotated[Literal["typical", "cluster", "triangle", "linear", "nash", "gamma", "reduction"], AnyCase] | None
+    ) = None
     clusters: Annotated[Count, Field(ge=1, le=20)] = SHAPE_COUNT
     cluster: Annotated[Count, Field(ge=1)] = 1
     nash_n: Annotated[Number, Field(ge=1, le=100)] | None = None
@@ -43,7 +46,9 @@ class DesignKeys(Keys):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.only_if(self.shape in (None, "cluster"), '`shape = "cluster"`', "clusters", "cluster")
+        if self.changed("clusters", "cluster"):
+            self.resolve(shape="cluster")
+        self.only_if(self.shape == "cluster", '`shape = "cluster"`', "clusters", "cluster")
         self.only_if(self.shape == "nash", '`shape = "nash"`', "nash_n")
         self.only_if(self.shape in ("nash", "linear"), 'a `shape` of "nash" or "linear"', "k_h", "event")
         if self.shape in ("nash", "linear"):

@@ -21,11 +21,13 @@ from hydrosuite.io.keys import (
     is_word,
     listed,
 )
+from hydrosuite.rainfall.durations import SINGLE_STORM_H, SPELL_DURATIONS_H
 from hydrosuite.rainfall.record import DRY_PERIOD_H
 from hydrosuite.stats.years import MIN_YEAR_COVERAGE
 
 MAX_STORMS = 5_000_000
 RainFactor = Annotated[Number, Field(ge=0.1, le=10)]
+StormSpan = Annotated[Number, Field(ge=SINGLE_STORM_H, le=SPELL_DURATIONS_H[-1])]
 
 
 def _is_table(value: Any) -> bool:
@@ -68,12 +70,14 @@ class RainfallKeys(Keys):
     dry_period_h: Annotated[Positive, Field(le=240)] = DRY_PERIOD_H
     min_year_coverage: Annotated[Positive, Field(le=1)] = MIN_YEAR_COVERAGE
     patterns: Annotated[
-        Annotated[Literal["beta", "huff"], AnyCase, FIRST] | Annotated[TableFile, SECOND], by_form(is_word)
-    ] = "beta"
+        Annotated[Literal["large-storms", "beta", "huff"], AnyCase, FIRST] | Annotated[TableFile, SECOND],
+        by_form(is_word),
+    ] = "large-storms"
     durations_h: (
         Annotated[list[Annotated[Positive, Field(le=720)]], BeforeValidator(listed), Field(min_length=1, max_length=50)]
         | None
     ) = None
+    longest_duration_h: StormSpan | None = None
     areal_reduction: (
         Annotated[
             Annotated[bool, FIRST] | Annotated[Positive, Field(le=1), SECOND],
@@ -83,9 +87,18 @@ class RainfallKeys(Keys):
     ) = None
     depth_factor: RainFactor = 1.0
 
+    @property
+    def sets_own_span(self) -> bool:
+        """Whether `longest_duration_h` applies. Fitted and saved models, and given durations, have their own."""
+        return bool(self.generator == "observed" if self.record else self.idf and not self.durations_h)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.exactly_one("record", "model", "idf", "storm")
         self.only_if(self.record, "a `record`", "generator", "dry_period_h", "min_year_coverage")
         self.only_if(self.idf, "an `idf` table", "patterns", "durations_h")
+        self.only_if(
+            self.sets_own_span, "a `record`'s observed storms, or `idf` with no `durations_h`", "longest_duration_h"
+        )
+        self.resolve(areal_reduction=self.storm is None)
         return self

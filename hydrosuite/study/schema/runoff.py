@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from hydrosuite.catchment.kinematic import CHANNEL_AREA_KM2, ORDINARY_STRICKLER
 from hydrosuite.catchment.timing import TimingRule
 from hydrosuite.io.keys import (
     FIRST,
@@ -20,10 +21,11 @@ from hydrosuite.io.keys import (
 )
 from hydrosuite.runoff.losses import INITIAL_ABSTRACTION_RATIO
 from hydrosuite.study.schema.catchment import CurveNumber, CurveNumbers, LegendKey, Strickler
-from hydrosuite.study.schema.rainfall import RainFactor
+from hydrosuite.study.schema.rainfall import RainFactor, StormSpan
 
 Ratio = Annotated[NonNegative, Field(le=1)]
 Hours = Annotated[NonNegative, Field(le=2000)]
+TimeStep = Annotated[Number, Field(ge=0.05, le=1440)]
 Wetness = Annotated[Literal["dry", "average", "wet", "random"], AnyCase]
 
 
@@ -34,19 +36,20 @@ class RunoffKeys(Keys):
     convert_curve_numbers: bool = True
     mean_curve_number: CurveNumber | None = None
     wetness: Wetness = "average"
-    timing: (
-        Annotated[Annotated[Hours, Field(gt=0), FIRST] | Annotated[TimingRule, AnyCase, SECOND], by_form(is_number)]
-        | None
-    ) = None
+    timing: Annotated[
+        Annotated[Hours, Field(gt=0), FIRST] | Annotated[TimingRule, AnyCase, SECOND], by_form(is_number)
+    ] = "kinematic"
     mean_strickler: Strickler | None = None
     channel_strickler: Strickler | None = None
-    channel_area_km2: Positive = 0.1
+    channel_area_km2: Positive = CHANNEL_AREA_KM2
     storage_h: Hours = 0.0
     baseflow_m3s: Annotated[NonNegative, Field(le=1e5)] = 0.0
-    time_step_min: Annotated[Number, Field(ge=0.05, le=1440)] | None = None
+    time_step_min: TimeStep | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.timing == "kinematic":
+            self.resolve(channel_strickler=ORDINARY_STRICKLER)
         self.only_if(self.channel_strickler, "`channel_strickler`", "channel_area_km2")
         return self
 
@@ -61,6 +64,8 @@ class ScenarioKeys(Keys):
     legend: LegendKey | None = None
     curve_number: CurveNumbers | None = None
     wetness: Wetness | None = None
+    time_step_min: TimeStep | None = None
+    longest_duration_h: StormSpan | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
