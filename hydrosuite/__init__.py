@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hydrosuite.study.pipeline import run
     from hydrosuite.study.results import Results, open_results
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["HydrosuiteWarning", "InputError", "Results", "open_results", "run", "write_example"]
 
 # Imported on first use, as the scientific libraries take seconds to load.

@@ -25,8 +25,8 @@ from hydrosuite.units import MINUTES_PER_HOUR
 
 DURATIONS_H = np.array([1 / 12, 1 / 6, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4.5, 6, 9, 12, 18, 24, 36, 48, 72, 96, 120, 168])
 PATTERNS: dict[str, MassCurves] = {"large-storms": LARGE_STORMS, "beta": IMERA.mass_curves, "huff": HUFF}
-# This share of the large-storm patterns has its bursts damped, to limits from this one up to 1, by the table's depths at
-# this yearly rate. The weights then settle how often each kind of storm comes. docs/validation.md sets the resulting
+# This share of the large-storm patterns has its bursts damped, to limits from this one up to 1, by the table's depths
+# at this yearly rate. The weights then settle how often each kind of storm comes. docs/validation.md sets the resulting
 # floods beside those from the records behind three tables.
 _DAMPED_SHARE = 0.5
 _LEAST_BURST_LIMIT = 0.5

@@ -121,6 +121,7 @@ def write_catchment(catchment: Catchment, output: Output) -> None:
         path_length_m=catchment.path_length_m,
         path_slope=catchment.path_slope,
     )
+    output.resolve("catchment", snap_radius_m=catchment.snap_radius_m)
     output.summary["catchment"] = {
         "area_km2": catchment.area_km2,
         "longest_path_km": catchment.longest_path_km,

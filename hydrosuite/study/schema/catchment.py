@@ -54,7 +54,7 @@ class CatchmentKeys(Keys):
     outlet: Annotated[Point | Layer, by_form(lambda value: isinstance(value, list | tuple))] | None = None
     outlet_crs: Text | None = None
     expected_area_km2: Positive | None = None
-    snap_radius_m: Annotated[NonNegative, Field(le=10_000)] | None = None
+    snap_radius_m: Annotated[NonNegative, Field(le=100_000)] | None = None
     min_slope: Annotated[Number, Field(ge=1e-6, le=1)] = delineation.MIN_SLOPE
     accept_cut_off: bool = False
     land_cover: MapFile | None = None
