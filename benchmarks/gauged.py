@@ -25,6 +25,12 @@ WATERHOLES_RAIN = [
     {"file": DATA / "waterholes/USGS_Rain_2001_2021.xlsx", "unit": "in", "kind": "cumulative", "sheet": sheet}
     for sheet in ("WATER-1", "WATER-2", "WATER-G")
 ]
+MARGA_MARGA = {
+    "dem": DATA / "chile-dems/EsteroVDM/dem.tif",
+    "curve_number": DATA / "chile-dems/EsteroVDM/cn.tif",
+    "outlet": [262925, 6343301],
+    "expected_area_km2": 424.3,
+}
 
 
 def _legend(path, curve_numbers):
@@ -213,10 +219,12 @@ def plynlimon_lumped():
     return simulated_m3s, GEV.fit(annual_floods(flow).table.peak_m3s).quantile([0.5, 0.9]), result.sets.likelihood[0]
 
 
-def idf_table(path, record):
-    """Write the table that a gauge's annual maxima give, by GEV and L-moments."""
+def idf_table(path, record, longest_h=24):
+    """Write the table that the annual maxima of a gauge, or of several, give by GEV and L-moments."""
     periods = np.array([2, 5, 10, 25, 50, 100])
-    maxima = fit_storm_model(read_rain(**record)).extremes.maxima_mm[[1, 2, 3, 6, 12, 24]]
+    records = [read_rain(**keys) for keys in (record if isinstance(record, list) else [record])]
+    maxima = fit_storm_model(records).extremes.maxima_mm.loc[:, :longest_h]
     table = pd.DataFrame({hours: GEV.fit(maxima[hours]).quantile(1 - 1 / periods) for hours in maxima}, periods)
-    table.T.round(1).to_csv(path, index_label="duration_h")
+    # Curves that are fitted one by one can cross, which a published table would not.
+    table.T.cummax().round(1).to_csv(path, index_label="duration_h")
     return {"file": path, "unit": "mm"}

@@ -2,7 +2,7 @@ import tempfile
 import textwrap
 from pathlib import Path
 
-from benchmarks.validation import floods, outlines, storms, systems
+from benchmarks.validation import design, floods, outlines, storms, systems
 from hydrosuite import notes
 
 HEAD = """# Validation
@@ -14,7 +14,11 @@ and `pysheds` extras installed. The data are not distributed with hydrosuite; [d
 with tempfile.TemporaryDirectory() as folder, notes.collect():
     parts = [
         HEAD,
-        *(section for module in (outlines, floods, storms, systems) for section in module.sections(Path(folder))),
+        *(
+            section
+            for module in (outlines, floods, design, storms, systems)
+            for section in module.sections(Path(folder))
+        ),
     ]
 paragraphs = "\n".join(parts).strip().split("\n\n")
 wrapped = (text if text.startswith("|") else textwrap.fill(text, 120, break_on_hyphens=False) for text in paragraphs)

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+from scipy import integrate
 
 from benchmarks import gauged
 from benchmarks.tables import markdown
-from hydrosuite.catchment.timing import Timing
+from benchmarks.validation import timing
+from benchmarks.validation.timing import matching_factor
 from hydrosuite.runoff import calibrate, losses
 from hydrosuite.runoff.calibration import nse, simulate
 from hydrosuite.runoff.model import Variants, natural_time_step_min
@@ -16,32 +17,10 @@ from hydrosuite.stats import gringorten_positions
 from hydrosuite.study.basin import Basin
 from hydrosuite.study.catchment import find_catchment, prepare_terrain
 from hydrosuite.study.events import read_event
+from hydrosuite.study.schema.calibration import EventKeys, UncertaintyKeys
 from hydrosuite.study.schema.catchment import CatchmentKeys
-from hydrosuite.study.schema.runoff import EventKeys, RunoffKeys, UncertaintyKeys
+from hydrosuite.study.schema.runoff import RunoffKeys
 from tests.builders import run_study
-
-# Each candidate for the default: a timing, and its storage as a share of its concentration time.
-CANDIDATES = {
-    "wooding": ("wooding", 0),
-    "giandotti": ("giandotti", 0),
-    "kirpich": ("kirpich", 0),
-    "nrcs": ("nrcs", 0),
-    "adaptive": ("adaptive", 0),
-    "wooding, storage": ("wooding", 0.3),
-    "giandotti, storage": ("giandotti", 0.3),
-    "kirpich, storage": ("kirpich", 1),
-    "adaptive, storage": ("adaptive", 0.3),
-}
-
-
-def matching_factor(model, event, area_km2):
-    """The factor on the retention that gives the observed volume."""
-
-    def surplus_mm(log_factor):
-        flow_m3s = model.event_m3s(event.rain_mm, event.rain_step_min, Variants(retention_factor=np.exp(log_factor)))
-        return flow_m3s.sum() * model.time_step_min * 60 / area_km2 / 1000 - event.runoff_mm(area_km2)
-
-    return np.exp(optimize.brentq(surplus_mm, -12, 6, xtol=1e-4) if surplus_mm(-12) > 0 else -12)
 
 
 def lag_h(case, variant):
@@ -59,21 +38,13 @@ def one_catchment(name, scratch):
     keys = CatchmentKeys.checked(tables)
     basin = Basin.read(keys, RunoffKeys(), find_catchment(keys, prepare_terrain(keys)))
     cells, step_min, first = basin.catchment, natural_time_step_min(basin.response_time_h / 2), None
-    uniform = replace(basin.mapped, curve_number_weight=np.ones(cells.row.size))
-    timings = {rule: Timing.of(basin.mapped, rule) for rule, _ in CANDIDATES.values()}
     for event_keys in map(EventKeys.checked, events):
         event, field = read_event(event_keys, event_keys.name, cells)
         row = {"Catchment": name, "km²": cells.area_km2, "Flood": event_keys.name, "Peak, m³/s": event.flow_m3s.max()}
         row |= {"Rain, mm": field.mean_mm(cells.cell_area_m2).sum(), "Runoff, mm": event.runoff_mm(cells.area_km2)}
-        models = {
-            rule: Basin(uniform, timing, basin.keys).model(step_min, field.zone) for rule, timing in timings.items()
-        }
-        matched = matching_factor(models["adaptive"], event, cells.area_km2)
-        for candidate, (rule, share) in CANDIDATES.items():
-            variant = Variants(retention_factor=matched, storage_h=share * timings[rule].concentration_time_h)
-            row[candidate] = (
-                models[rule].event_m3s(event.rain_mm, event.rain_step_min, variant).max() / event.direct_m3s.max()
-            )
+        passed = integrate.cumulative_trapezoid(event.direct_m3s, event.time_h, initial=0)
+        row["Before peak"] = passed[event.direct_m3s.argmax()] / passed[-1]
+        row |= timing.peak_ratios(basin, event, field.zone, step_min)
         case = basin.model(step_min, field.zone, 32), event
         if keys.land_cover:
             row["Retention factor"] = matching_factor(case[0], event, cells.area_km2)
@@ -97,45 +68,9 @@ def one_catchment(name, scratch):
         yield row
 
 
-def timing_section(floods):
-    errors = np.abs(np.log(floods[list(CANDIDATES)]))
-    by_catchment = errors.groupby(floods.Catchment, sort=False).mean()
-    left_out = {name: by_catchment.drop(name).mean().idxmin() for name in by_catchment.index}
-    errors["chosen without the catchment"] = [errors.loc[row, left_out[name]] for row, name in floods.Catchment.items()]
-    rows = [
-        {
-            "Timing": name,
-            "Error, by flood": values.mean(),
-            "Error, by catchment": values.groupby(floods.Catchment).mean().mean(),
-            "Within a factor of 2": f"{(values < np.log(2)).sum()} of {values.size}",
-        }
-        for name, values in errors.items()
-    ]
-    columns = ["Catchment", "km²", "Flood", "Rain, mm", "Runoff, mm", "Peak, m³/s", "wooding", "adaptive"]
-    return f"""## Ungauged timing
-
-One uniform curve number is set so that each flood has its observed volume. The last two columns are then the simulated
-peak over the observed one, above baseflow.
-
-{markdown(floods[columns])}
-
-The error below is the mean absolute log of that ratio. Storage is 0.3 of the concentration time (1.0 for Kirpich). The
-last row takes, for each catchment, the candidate that is best on the others: {
-        "; ".join(f"{name}, {choice}" for name, choice in left_out.items())
-    }.
-
-{markdown(rows)}
-
-`adaptive` is the default. It has no fitted constant, though its form was chosen with these floods in view. The last row
-shows how thin the evidence is: much of the gain is Waterholes', and without it plain Wooding would be chosen. No
-candidate brings 80 % of them within a factor of 2. Croton's lakes hold its flood back. The other misses ran off less
-than 4 % of their rain, probably from a small part of the catchment, and a uniform curve number puts that runoff at the
-wrong time.
-"""
-
-
 def calibration_section(floods):
     columns = ["Catchment", "Flood", "Calibrated NSE", "Lag factor", "Held-out NSE", "Held-out peak"]
+    held_out = floods["Held-out NSE"].dropna()
     simulated, observed, efficiency = gauged.plynlimon_lumped()
     return f"""## Calibration
 
@@ -146,7 +81,8 @@ its flow.
 
 {markdown(floods[columns])}
 
-One flood predicts another badly wherever little of the rain runs off. Calibrate on several floods near the design size.
+Of the {held_out.size} held-out floods, {(held_out > 0.5).sum()} are predicted with an efficiency above 0.5.
+Calibrate on several floods near the design size.
 
 Plynlimon (8.7 km², no DEM) is a lumped model calibrated on its 20 highest floods, to a mean efficiency of
 {efficiency:.2f}. Driven by generated storms it gives 2- and 10-year peaks of {simulated[0]:.1f} and {simulated[1]:.1f}
@@ -156,12 +92,10 @@ m³/s, against {observed[0]:.1f} and {observed[1]:.1f} from the flow record.
 
 def ungauged_section(floods, scratch):
     catchment, (event, *_) = gauged.waterholes(scratch)
-    rain = {key: event["rain"][key] for key in ("file", "unit", "kind")}
-    record = [rain | {"sheet": sheet} for sheet in ("WATER-1", "WATER-2", "WATER-G")]
     results = run_study(
         scratch / "ungauged",
         catchment=catchment,
-        rainfall={"record": record},
+        rainfall={"record": gauged.WATERHOLES_RAIN},
         design={"return_periods": [2, 5, 10, 20]},
     )
     flow = pd.read_csv(event["flow"]["file"])
@@ -200,4 +134,4 @@ listed. The default `time_factor` of {ranges.time_factor[0]:g} to {ranges.time_f
 
 def sections(scratch):
     floods = pd.DataFrame(row for name in gauged.CATCHMENTS for row in one_catchment(name, scratch))
-    return [timing_section(floods), calibration_section(floods), ungauged_section(floods, scratch)]
+    return [timing.section(floods), calibration_section(floods), ungauged_section(floods, scratch)]

@@ -13,16 +13,18 @@ from hydrosuite.errors import InputError
 from hydrosuite.floods.hydrograph import Hydrograph
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.shapes import Shape
-from hydrosuite.stats.samples import weighted_quantile
+from hydrosuite.stats.samples import thinned_rows, weighted_quantile
 
 _LIKE_PEAK = 0.1  # peaks whose logarithms are within this, or about 10 %, count as the same
 _LEAST_LIKE = 30  # floods behind each median, which is then within about a quarter of their spread
 _LEAST_GROWTH = 0.1  # d ln V / d ln Q, so that sampling error cannot give a higher flood less volume
 
-# How many floods lend their shape. A record has few of any one size. Of simulated ones, more are looked at in turn
-# until enough of them peak early.
+# How many floods lend their shape. A record has few of any one size.
 _OBSERVED_SHAPES = 10
-_SIMULATED_SHAPES = (100, 400, 1600)
+_SIMULATED_SHAPES = 100
+# The very nearest simulated floods can all be one recorded storm, rescaled. So those hundred are spread over the
+# nearest part of the sample, which is widened until enough of them peak early.
+_NEAREST_PARTS = (0.03, 0.12, 0.5)
 _ENOUGH_EARLY = 20
 # Widths are measured at these shares of the peak. A flood is taken to end at the last, which is 1 %.
 _LEVELS = np.linspace(1, 0.1, 46) ** 2
@@ -120,22 +122,34 @@ def typical_shape(floods: Floods, peak_m3s: float, volume_m3: float) -> Shape:
     Shape
         Its `hydrograph(peak_m3s, volume_m3)` is the design hydrograph.
     """
-    for count in _SIMULATED_SHAPES if floods.simulated else (_OBSERVED_SHAPES,):
-        rows = nearest_floods(floods, peak_m3s, volume_m3, count)
-        hydrographs = _hydrographs(floods, rows)
-        early = np.flatnonzero([flood.share_before_peak <= 0.5 for flood in hydrographs])
-        if early.size >= _ENOUGH_EARLY or rows.size < count:
-            break
-    chosen = np.arange(rows.size)
-    if floods.simulated and early.size:
-        chosen = early
-    elif floods.simulated:
-        notes.warn("Every simulated flood of the design size has most of its volume before its peak. Check the rain.")
-        chosen = chosen[: _SIMULATED_SHAPES[0]]
-    widths = [_widths(hydrographs[place]) for place in chosen]
-    before, after = np.average(widths, axis=0, weights=floods.table.weight.to_numpy()[rows[chosen]])
+    if floods.simulated:
+        hydrographs = _early_floods_like(floods, peak_m3s, volume_m3)
+    else:
+        hydrographs = _hydrographs(floods, nearest_floods(floods, peak_m3s, volume_m3, _OBSERVED_SHAPES))
+    before, after = np.mean([_widths(flood) for flood in hydrographs], axis=0)
     levels = np.append(_LEVELS[:-1], 0)
     return Shape.of(np.append(-before[:0:-1], after), np.append(levels[:0:-1], levels))
+
+
+def _early_floods_like(floods: Floods, peak_m3s: float, volume_m3: float) -> list[Hydrograph]:
+    """Equally likely simulated floods near this one, with at most half of their volume before the peak."""
+    table = floods.table
+    # Smaller floods are commoner. Their weights are evened out over size, so that they do not crowd out the larger.
+    by_size = np.argsort(table.peak_m3s.to_numpy())
+    weight = np.empty(len(table))
+    weight[by_size] = table.weight.to_numpy()[by_size]
+    weight[by_size] /= ndimage.convolve1d(weight[by_size], np.ones(_SIMULATED_SHAPES), mode="nearest")
+    tried = []
+    for part in _NEAREST_PARTS:
+        nearest = nearest_floods(floods, peak_m3s, volume_m3, max(round(part * weight.size), _SIMULATED_SHAPES))
+        tried.append(_hydrographs(floods, thinned_rows(nearest, weight, _SIMULATED_SHAPES)))
+        early = [flood for flood in tried[-1] if flood.share_before_peak <= 0.5]
+        if len(early) >= _ENOUGH_EARLY:
+            return early
+    if early := [flood for hydrographs in tried for flood in hydrographs if flood.share_before_peak <= 0.5]:
+        return early
+    notes.warn("Every simulated flood of the design size has most of its volume before its peak. Check the rain.")
+    return tried[0]
 
 
 def _hydrographs(floods: Floods, rows: Ints) -> list[Hydrograph]:

@@ -10,6 +10,10 @@ from hydrosuite.report.style import Plot, Plots
 from hydrosuite.report.tables import PARAMETERS
 
 _MOST_EVENTS = 12
+_SHARES = {
+    "burst_share": "Of the floods above each peak, the share whose deepest rain in each duration is just as rare.",
+    "share": "Each storm duration's share of the floods above each peak.",
+}
 
 
 def storm_plots(results: Contents) -> Plots:
@@ -18,8 +22,9 @@ def storm_plots(results: Contents) -> Plots:
         caption = "Annual-maximum point rain: the generated storms (lines) against the record or IDF table (dots)."
         yield Plot("storm_check", "Storms", caption, partial(_storm_check, results))
     if results.has("durations"):
-        caption = "Each storm duration's share of the floods above the design peak. The largest is the critical one."
-        yield Plot("durations", "Storms", caption, partial(_durations, results))
+        column = "burst_share" if "burst_share" in results.table("durations") else "share"  # as in version 0.1.0
+        caption = f"{_SHARES[column]} The largest is at the critical duration."
+        yield Plot("durations", "Storms", caption, partial(_durations, results, column))
 
 
 def _storm_check(results: Contents, axes: Axes) -> None:
@@ -31,11 +36,11 @@ def _storm_check(results: Contents, axes: Axes) -> None:
     style.log_axis(axes, "y", "Depth (mm)")
 
 
-def _durations(results: Contents, axes: Axes) -> None:
+def _durations(results: Contents, column: str, axes: Axes) -> None:
     periods = style.a_few(list(results.table("durations").groupby("return_period_y")))
     for (period, table), colour in zip(periods, style.shades(len(periods)), strict=True):
-        axes.plot(table.duration_h, 100 * table.share, "o-", ms=3, color=colour, label=f"{period:g} years")
-    style.log_axis(axes, "x", "Storm duration (h)")
+        axes.plot(table.duration_h, 100 * table[column], "o-", ms=3, color=colour, label=f"{period:g} years")
+    style.log_axis(axes, "x", "Duration (h)")
     axes.set(ylabel="Share (%)", ylim=0)
 
 

@@ -7,6 +7,8 @@ from scipy import ndimage
 from hydrosuite import notes
 from hydrosuite.rainfall.durations import ALWAYS_MATCHED_H, SINGLE_STORM_H, FeltDurations
 from hydrosuite.rainfall.idf import DURATIONS_H, IdfStorms
+from hydrosuite.stats.return_periods import Occurrence
+from hydrosuite.stats.samples import weighted_quantile
 from hydrosuite.study.basin import Basin
 from hydrosuite.study.cases import Case
 from hydrosuite.study.dam import read_dam
@@ -30,23 +32,35 @@ def felt_durations(basin: Basin, keys: ReservoirKeys | None) -> FeltDurations:
 
 
 def report_durations(case: Case, generator: IdfStorms, felt: FeltDurations, output: Output) -> None:
-    """Write each duration's share of the floods above each design peak. The critical duration has the largest."""
-    assert case.floods  # simulated floods always have a sample
-    floods, shares = case.floods.table, []
-    for entry in output.summary["design"]:
-        period_y = entry["return_period_y"]
-        above = floods[floods.peak_m3s >= min(case.model.frequency(period_y).peak_m3s[0], floods.peak_m3s.max())]
-        share = above.weight.groupby(above.rain_duration_h).sum().reindex(generator.duration_h, fill_value=0)
-        columns = {"return_period_y": period_y, "duration_h": generator.duration_h}
-        shares.append(pd.DataFrame(columns | {"share": share.to_numpy() / share.sum()}))
+    """Write what each duration gives to the floods above each return period's peak.
+
+    `share` is that of the storms which last so long. `burst_share` is that of the storms whose deepest rain in that
+    time is as rare as the peak. The critical duration has the largest: its depth best tells how high the flood is.
+    """
+    assert case.floods  # simulated floods always have a sample, and these have their storms
+    assert case.storms
+    floods = case.floods.table
+    weight = floods.weight.to_numpy()
+    bursts_mm = case.storms.greatest_depths_mm(generator.duration_h, generator.time_step_min)
+    periods_y = case.study.design.return_periods
+    levels = 1 - Occurrence(case.floods.events_per_year).event_exceedance(periods_y)
+    rare_mm = np.transpose([weighted_quantile(depths_mm, weight, levels) for depths_mm in bursts_mm.T])
+    rare_m3s = weighted_quantile(floods.peak_m3s.to_numpy(), weight, levels)
+    shares = []
+    for entry, peak_m3s, depth_mm in zip(output.summary["design"], rare_m3s, rare_mm, strict=True):
+        above = floods.peak_m3s.to_numpy() >= max(peak_m3s, floods.peak_m3s[floods.peak_m3s > 0].min())
+        lasts = floods.rain_duration_h.to_numpy()[above, None] == generator.duration_h
+        burst_share = np.average(bursts_mm[above] >= depth_mm, axis=0, weights=weight[above])
+        columns = {"return_period_y": entry["return_period_y"], "duration_h": generator.duration_h}
+        columns |= {"share": np.average(lasts, axis=0, weights=weight[above]), "burst_share": burst_share}
+        shares.append(pd.DataFrame(columns))
         # Neighbouring shares are often all but tied, so they are smoothed before the largest is taken.
-        smoothed = ndimage.gaussian_filter1d(share, 1.0, mode="nearest")
+        smoothed = ndimage.gaussian_filter1d(burst_share, 1.0, mode="nearest")
         entry["critical_duration_h"] = generator.duration_h[smoothed.argmax()]
         _report_end(entry["critical_duration_h"], generator, felt)
     output.write_table("durations.csv", pd.concat(shares))
     _report_extrapolated_durations(generator, felt)
     first_y, last_y = generator.table.return_period_y[[0, -1]]
-    periods_y = case.study.design.return_periods
     if case.study.reservoir or not first_y <= periods_y[0] <= periods_y[-1] <= last_y:
         notes.warn(f"The IDF table spans {first_y:.3g} to {last_y:.4g} years, and was extrapolated beyond that.")
     else:
