@@ -53,9 +53,16 @@ def peak_ratios(basin, event, zone, step_min, rules=RULES, tried_shares=TRIED_SH
 def section(floods):
     errors = np.abs(np.log(floods[CANDIDATES]))
     by_catchment = errors.groupby(floods.Catchment, sort=False).mean()
-    left_out = {name: by_catchment.drop(name).mean().idxmin() for name in by_catchment.index}
-    unseen = [errors.loc[row, left_out[name]] for row, name in floods.Catchment.items()]
-    errors = errors[list(RULES)].assign(**{"chosen without the catchment": unseen})
+
+    def chosen_without_catchment(candidates):
+        best = {name: by_catchment.drop(name)[candidates].mean().idxmin() for name in by_catchment.index}
+        return [errors.loc[row, best[name]] for row, name in floods.Catchment.items()]
+
+    left_out = {
+        "kinematic, constants chosen without the catchment": chosen_without_catchment(CANDIDATES[len(RULES) :]),
+        "any rule, chosen without the catchment": chosen_without_catchment(CANDIDATES),
+    }
+    errors = errors[list(RULES)].assign(**left_out)
     rows = [
         {
             "Timing": name,
@@ -81,9 +88,9 @@ before the peak; its median is {floods["Before peak"].median():.2f}.
 {markdown(floods[columns])}
 
 The error below is the mean absolute log of that ratio. The form and the three constants of `kinematic`, the default,
-were chosen on these floods, so its row flatters it. **The last row is the one to expect on another catchment.** It
-takes, for each catchment, whichever is best on the others: one of the {len(RULES)} rules, or of
-{len(TRIED_SHARES)} sets of those constants. Even that does not allow for the choice of the rule's form.
+were chosen on these floods, so its row flatters it. The last two rows judge each catchment by what is best on the
+others: among {len(TRIED_SHARES)} sets of those constants, and among those and the {len(RULES)} rules. **The last is the
+one to expect on another catchment**, as the rule's form was a choice too.
 
 {markdown(rows)}
 

@@ -60,8 +60,8 @@ class Simulation:
         keys = self.basin.keys
         if self.calibrated is None:
             notes.warn(
-                "The runoff model is not calibrated. Even with the volume known, a quarter of the gauged floods tested "
-                "were missed by more than a factor of 2."
+                "The runoff model is not calibrated. On catchments left out of its tuning, and with the volume known, "
+                "6 of 16 gauged floods were missed by more than a factor of 2."
             )
             if self.basin.converts:
                 notes.assume("Curve numbers were converted from an initial abstraction ratio of 0.2 to one of 0.05.")
