@@ -1,6 +1,8 @@
 """Small terrains, records and studies for the tests."""
 
+import inspect
 import json
+import typing
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ import hydrosuite
 from hydrosuite.catchment import condition, delineate
 from hydrosuite.catchment.grid import Grid, Raster
 from hydrosuite.floods import FlowRecord
+from hydrosuite.io.keys import Keys
 from hydrosuite.rainfall import RainRecord
 
 ROOT = Path(__file__).parents[1]
@@ -124,3 +127,18 @@ def annual_depths_mm(storms, hours, periods_y, step_min=60):
     annual = 1 / np.array(periods_y)
     chance = -np.log1p(-annual) / storms.storms_per_year if storms.storms_per_year else annual
     return np.quantile(greatest, 1 - chance, weights=storms.weight, method="inverted_cdf")
+
+
+def types_within(annotation):
+    yield annotation
+    for argument in typing.get_args(annotation):
+        yield from types_within(argument)
+
+
+def tables_within(annotation):
+    """The classes of all tables of keys that a value may hold, however deep."""
+    for kind in types_within(annotation):
+        if inspect.isclass(kind) and issubclass(kind, Keys):
+            yield kind
+            for field in kind.model_fields.values():
+                yield from tables_within(field.annotation)

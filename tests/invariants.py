@@ -31,7 +31,7 @@ def cells_and_receivers(results):
         row, column = np.nonzero(grids["flow_direction"] == code)
         columns = {}
         for prefix, place in (("", (row, column)), ("next_", (row + down, column + across))):
-            columns[f"{prefix}x"], columns[f"{prefix}y"] = transform * (place[1] - 0.5, place[0] - 0.5)
+            columns[f"{prefix}x"], columns[f"{prefix}y"] = rasterio.transform.xy(transform, place[0] - 1, place[1] - 1)
             columns |= {prefix + name: grids[name][place] for name in ("travel_time_h", "drained_area_km2")}
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True).dropna()

@@ -22,7 +22,7 @@ from hydrosuite.io import keys
 from hydrosuite.rainfall import Storms
 from hydrosuite.runoff import RunoffModel
 from hydrosuite.study.schema import Study
-from tests.builders import ROOT, hourly_rain, write_rain
+from tests.builders import ROOT, hourly_rain, tables_within, types_within, write_rain
 
 PAGES = {path.stem: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 BLOCK = re.compile(r"^```(\w+)(?: (>>?) (\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -83,21 +83,6 @@ def named_in(text):
     """The words set as code: `word`, and those of `word = "word"` and `[[table.word]]`."""
     shown = (re.fullmatch(r'(?:\[+(?:\w+\.)*)?"?([^\s"\]]+)"?\]*(?: = "?(.*?)"?)?', span) for span in code_spans(text))
     return {word for match in shown if match for word in match.groups() if word}
-
-
-def types_within(annotation):
-    yield annotation
-    for argument in typing.get_args(annotation):
-        yield from types_within(argument)
-
-
-def tables_within(annotation):
-    """The classes of all tables of keys that a value may hold, however deep."""
-    for kind in types_within(annotation):
-        if inspect.isclass(kind) and issubclass(kind, keys.Keys):
-            yield kind
-            for field in kind.model_fields.values():
-                yield from tables_within(field.annotation)
 
 
 # The sections of input-files.md that describe each kind of file. Any other kind belongs under "Tables".

@@ -11,7 +11,9 @@ from hydrosuite.report.tables import number
 from tests.builders import JACKSBORO, run_study
 
 AWKWARD = '=<script>document.title="run"</script> Rüti, a/b'
-FIGURES = "hydrographs map curve_number strickler travel_time_h peak_frequency peak_volume k_plot chi_plot shapes"
+FIGURES = (
+    "hydrographs nearest map curve_number strickler travel_time_h peak_frequency peak_volume k_plot chi_plot shapes"
+)
 
 
 @pytest.fixture(scope="module")

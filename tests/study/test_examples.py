@@ -1,8 +1,10 @@
+import shutil
+
 import numpy as np
 import pytest
 
 import hydrosuite
-from tests.builders import says
+from tests.builders import run_study, says
 
 
 def run_example(name, folder, old="", new=""):
@@ -12,6 +14,15 @@ def run_example(name, folder, old="", new=""):
     assert says(results.summary["warnings"], "assumed")
     assert results.design_hydrograph(100).flow_m3s.max() > 0
     return results
+
+
+def assert_settings_repeat(results):
+    again = run_study(
+        shutil.copytree(results.folder.parent, results.folder.parent.with_suffix(".again")),
+        **results.summary["settings"],
+    )
+    for file in results.summary["files"]:
+        assert (again.folder / file).read_bytes() == (results.folder / file).read_bytes(), file
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +35,10 @@ def test_ceppo_morelli_passes_its_maximum_level_in_about_2_per_cent_of_years(cep
     assert 0.015 < reservoir["max_level_probability"] < 0.025
     assert reservoir["overtopping_probability"] == pytest.approx(0.0022, rel=0.05)
     assert 0 < reservoir["overtopping_probability_error"] < 1e-4
+
+
+def test_the_saved_settings_of_ceppo_morelli_repeat_it(ceppo_morelli):
+    assert_settings_repeat(ceppo_morelli)
 
 
 def test_the_spillway_that_is_asked_for_meets_the_target(ceppo_morelli, tmp_path):
@@ -46,6 +61,7 @@ def test_panaro_gives_the_derived_outflows(tmp_path):
     np.testing.assert_allclose(results.table("frequency").outflow_m3s, [511.7, 752.5, 873.7, 1206.9], rtol=2e-3)
     curve = results.table("reservoir/frequency").query("return_period_y <= 1000")
     np.testing.assert_allclose(curve.outflow_simulated_m3s, curve.outflow_derived_m3s, rtol=0.01)
+    assert_settings_repeat(results)
 
 
 def test_a_structure_based_flood_reaches_the_level_of_its_return_period(tmp_path):
@@ -55,5 +71,6 @@ def test_a_structure_based_flood_reaches_the_level_of_its_return_period(tmp_path
 
 
 def test_barasona_matches_the_computed_row(tmp_path):
-    peak_m3s = run_example("barasona", tmp_path).table("frequency").peak_m3s
-    np.testing.assert_allclose(peak_m3s, [635, 853, 1078, 1371, 2378], rtol=0.03)
+    results = run_example("barasona", tmp_path)
+    np.testing.assert_allclose(results.table("frequency").peak_m3s, [635, 853, 1078, 1371, 2378], rtol=0.03)
+    assert_settings_repeat(results)

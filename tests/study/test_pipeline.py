@@ -82,6 +82,4 @@ def test_waterholes_runs_from_its_own_files(data, tmp_path, record):
     summary = run_study(tmp_path, **tables).summary
     assert summary["catchment"]["area_km2"] == pytest.approx(66.7, rel=0.01)
     assert says(summary["warnings"], "no group on 28.3 km²")
-    assert (
-        summary["design"][0]["peak_lower_m3s"] < 23 < summary["design"][0]["peak_upper_m3s"]
-    )  # the gauge's 10-year peak
+    assert 23 / 1.5 < summary["design"][0]["peak_alone_m3s"] < 23 * 1.5  # the gauge's 10-year peak is 23 m³/s
