@@ -80,12 +80,13 @@ class Isoline:
         def point(level: Floats, place: Floats) -> tuple[Floats, Floats]:
             return inside(special.expit(level + place / 2)), inside(special.expit(level - place / 2))
 
-        found = elementwise.find_root(
-            lambda level, place: self.surplus(*point(level, place)),
-            (-30.0, 30.0),
-            args=(places,),
-            tolerances={"xatol": 1e-9},
-        )
+        with np.errstate(invalid="ignore"):  # where the surplus is flat, the search's own interpolation is 0 / 0
+            found = elementwise.find_root(
+                lambda level, place: self.surplus(*point(level, place)),
+                (-30.0, 30.0),
+                args=(places,),
+                tolerances={"xatol": 1e-9},
+            )
         return point(np.where(found.success, found.x, np.nan), places)
 
     def _trace(self, places: Floats) -> tuple[Floats, Floats, Floats]:
