@@ -60,9 +60,7 @@ def test_where_the_density_is_greatest_near_zero_the_default_flood_still_has_a_r
     assert says(noted.warnings, "most likely 25-year flood", "Do not design")
     u, v = model.joint.copula.sample(2_000_000, 1)
     flood = design_flood(model, triangle(), 25, "peak")
-    assert flood.volume_m3 == pytest.approx(
-        model.joint.y.quantile(np.median(v[np.abs(u - 0.96) < 0.005])), rel=0.06
-    )
+    assert flood.volume_m3 == pytest.approx(model.joint.y.quantile(np.median(v[np.abs(u - 0.96) < 0.005])), rel=0.06)
 
 
 def test_simulated_floods_give_their_own_median_volume_whatever_the_copula():

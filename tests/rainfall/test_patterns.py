@@ -35,9 +35,7 @@ def test_the_patterns_are_as_concentrated_and_as_early_as_real_storms(data, hour
         return np.mean([(fallen[:, 6:] - fallen[:, :-6]).max(axis=1), fallen[:, 12]], axis=1)
 
     shares, _ = patterns.pooled(list(gauged.RAIN_RECORDS), longest_h)
-    np.testing.assert_allclose(
-        means(drawn(hours)), means(np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0)))), atol=0.1
-    )
+    np.testing.assert_allclose(means(drawn(hours)), means(np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0)))), atol=0.1)
 
 
 def test_steady_rain_is_met_without_a_few_storms_taking_all_the_weight():

@@ -10,7 +10,7 @@ from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.design import DesignKeys
 from hydrosuite.study.schema.export import ExportKeys
 from hydrosuite.study.schema.floods import ConfluenceKeys, GaugeKeys, StatisticsKeys
-from hydrosuite.study.schema.rainfall import RainfallKeys
+from hydrosuite.study.schema.rainfall import SPANNED_RAIN, RainfallKeys
 from hydrosuite.study.schema.reservoir import ReservoirKeys
 from hydrosuite.study.schema.runoff import RunoffKeys, ScenarioKeys
 
@@ -46,6 +46,9 @@ class Study(Keys):
             raise ValueError('`definition = "structure"` needs a [reservoir]. Add one.')
         if self.gauge and self.gauge.peaks and self.design.shape not in (None, "reduction"):
             raise ValueError("`gauge.peaks` have no volumes to shape. Remove `design.shape`, and give `theta_h`.")
+        spans_storms = self.rainfall and self.rainfall.sets_own_span
+        for scenario in self.scenarios:
+            scenario.only_if(spans_storms, SPANNED_RAIN, "longest_duration_h")
         self.only_if(
             not self.given("gauge", "confluence"), "[catchment] and [rainfall]", "runoff", "calibration", "scenarios"
         )

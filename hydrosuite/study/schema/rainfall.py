@@ -26,6 +26,7 @@ from hydrosuite.rainfall.record import DRY_PERIOD_H
 from hydrosuite.stats.years import MIN_YEAR_COVERAGE
 
 MAX_STORMS = 5_000_000
+SPANNED_RAIN = "a `record`'s observed storms, or `idf` with no `durations_h`"  # where `longest_duration_h` applies
 RainFactor = Annotated[Number, Field(ge=0.1, le=10)]
 StormSpan = Annotated[Number, Field(ge=SINGLE_STORM_H, le=SPELL_DURATIONS_H[-1])]
 
@@ -97,8 +98,6 @@ class RainfallKeys(Keys):
         self.exactly_one("record", "model", "idf", "storm")
         self.only_if(self.record, "a `record`", "generator", "dry_period_h", "min_year_coverage")
         self.only_if(self.idf, "an `idf` table", "patterns", "durations_h")
-        self.only_if(
-            self.sets_own_span, "a `record`'s observed storms, or `idf` with no `durations_h`", "longest_duration_h"
-        )
+        self.only_if(self.sets_own_span, SPANNED_RAIN, "longest_duration_h")
         self.resolve(areal_reduction=self.storm is None)
         return self
