@@ -147,7 +147,7 @@ def calibrate(
     base, measure = mean_curve_number(cases[0][0]), {"nse": nse, "kge": kge}[likelihood]
 
     def score(places: Floats) -> Floats:
-        variants = as_variants(_parameters(places, limits), base)
+        variants = as_variants(sets_at(places, limits), base)
         return np.mean([measure(simulate(case, variants), case[1].flow_m3s) for case in cases], axis=0)
 
     places = sobol(sets, len(PARAMETERS), seed)
@@ -157,23 +157,26 @@ def calibrate(
         scores[first : first + _BATCH] = score(places[first : first + _BATCH])
         if on_progress:
             on_progress(min(first + _BATCH, sets))
+    best = climbed(score, places, scores)
+    table = pd.DataFrame(sets_at(np.vstack([best, places]), limits)).assign(likelihood=np.append(score(best), scores))
+    table["weight"] = np.append(0, _weights(scores, prior, table.likelihood[0], behavioural))
+    report_bounds(best[0], limits)
+    return Calibration(table, base)
+
+
+def climbed(score: Callable[[Floats], Floats], places: Floats, scores: Floats) -> Floats:
+    """The place of highest score in the unit cube, as one row, found by climbing from the best few of some places."""
     starts = places[np.argsort(-scores, kind="stable")[:_CLIMBS]]
 
     def cost(steps: Floats, rows: Ints) -> Floats:
         beyond = np.abs((at := starts[rows] + 0.3 * steps) - at.clip(0, 1)).sum(axis=1)
         return beyond - score(at.clip(0, 1)) if rows.size else beyond
 
-    climbed = (starts + 0.3 * _simplex.minimise(cost, len(starts), len(PARAMETERS), 3e-3)).clip(0, 1)
-    best = climbed[[int(score(climbed).argmax())]]
-    table = pd.DataFrame(_parameters(np.vstack([best, places]), limits)).assign(
-        likelihood=np.append(score(best), scores)
-    )
-    table["weight"] = np.append(0, _weights(scores, prior, table.likelihood[0], behavioural))
-    _report_bounds(best[0], limits)
-    return Calibration(table, base)
+    ends = (starts + 0.3 * _simplex.minimise(cost, len(starts), len(PARAMETERS), 3e-3)).clip(0, 1)
+    return ends[[int(score(ends).argmax())]]
 
 
-def _parameters(places: Floats, limits: Mapping[str, tuple[float, float]]) -> dict[str, Floats]:
+def sets_at(places: Floats, limits: Mapping[str, tuple[float, float]]) -> dict[str, Floats]:
     """The sets at some places in the unit cube."""
     (ratio, curve_number, time, storage), ends = places.T, [floats(limits[key]) for key in PARAMETERS]
     values = (
@@ -196,7 +199,7 @@ def _within_volume_window(
     probabilities = (np.arange(32) + 0.5) / 32
     typical_mm = weighted_quantile(retention_mm, area_m2, probabilities)
     grid = np.linspace(0, 1, 101)
-    values = _parameters(np.tile(grid[:, None], len(PARAMETERS)), limits)
+    values = sets_at(np.tile(grid[:, None], len(PARAMETERS)), limits)
     scaled_mm = losses.with_curve_numbers_scaled(typical_mm, values["mean_curve_number"][:, None] / base)
     runoff_mm, observed_mm = np.zeros((grid.size, grid.size)), 0.0
     for model, event in cases:
@@ -227,7 +230,8 @@ def _weights(scores: Floats, prior: Floats, best: float, behavioural: float | No
     return weight / weight.sum()
 
 
-def _report_bounds(place: Floats, limits: Mapping[str, tuple[float, float]]) -> None:
+def report_bounds(place: Floats, limits: Mapping[str, tuple[float, float]]) -> None:
+    """Warn of each parameter whose place in the unit cube is on the edge."""
     for key, at in zip(PARAMETERS, place, strict=True):
         low, high = limits[key]
         if high > low and not _ON_BOUND < at < 1 - _ON_BOUND:

@@ -11,6 +11,7 @@ from hydrosuite.catchment.timing import ROUGHNESS_EXPONENT
 from hydrosuite.errors import located
 from hydrosuite.runoff import calibration as glue
 from hydrosuite.runoff.model import Variants, natural_time_step_min
+from hydrosuite.runoff.posterior import FEWEST_EVENTS, calibrate_by_event_errors
 from hydrosuite.study.basin import Basin
 from hydrosuite.study.events import read_event
 from hydrosuite.study.output import Output
@@ -63,8 +64,11 @@ def run_calibration(keys: CalibrationKeys, basin: Basin, seed: int, confidence: 
         ranges["time_factor"] = tuple((end / strickler) ** ROUGHNESS_EXPONENT for end in reversed(keys.mean_strickler))
     fitted = [case for case, event_keys in zip(cases, keys.events, strict=True) if not event_keys.validation]
     with output.stage("Calibrating", keys.sets) as advance, located("[calibration]"):
-        options: dict[str, Any] = {"sets": keys.sets, "likelihood": keys.likelihood, "behavioural": keys.behavioural}
-        result = glue.calibrate(fitted, ranges, seed=seed, on_progress=advance, **options)
+        options: dict[str, Any] = {"sets": keys.sets, "seed": seed, "on_progress": advance}
+        if keys.likelihood == "nse" or keys.likelihood == "kge":
+            result = glue.calibrate(fitted, ranges, likelihood=keys.likelihood, behavioural=keys.behavioural, **options)
+        else:
+            result = calibrate_by_event_errors(fitted, ranges, **options)
     sets = result.sets.copy()
     sets.insert(2, "mean_strickler", strickler * sets.time_factor ** (1 / ROUGHNESS_EXPONENT))
     output.write_table("calibration/sets.csv", sets)
@@ -93,6 +97,11 @@ def run_calibration(keys: CalibrationKeys, basin: Basin, seed: int, confidence: 
     notes.assume("The calibrated curve number carries the events' antecedent wetness into every storm.")
     if len(fitted) == 1:
         notes.warn("One event cannot show how losses vary between storms, so the bounds are too narrow. Add events.")
+    elif keys.likelihood != "event-errors":
+        notes.warn(
+            "GLUE's bounds do not allow for how much the events disagree, and where they do, its best set tends to "
+            f'give too little flow. Use `likelihood = "event-errors"`, with at least {FEWEST_EVENTS} events.'
+        )
     return Calibrated(replace(basin, keys=basin.keys.model_copy(update=best)), result)
 
 

@@ -20,6 +20,7 @@ from hydrosuite.io.keys import (
     is_number,
 )
 from hydrosuite.runoff.calibration import SETS
+from hydrosuite.runoff.posterior import FEWEST_EVENTS
 from hydrosuite.study.schema.catchment import CurveNumber
 from hydrosuite.study.schema.runoff import Hours, Ratio
 
@@ -51,7 +52,7 @@ class CalibrationKeys(Keys):
 
     events: Annotated[list[EventKeys], Field(min_length=1, max_length=200)]
     sets: Annotated[Count, Field(ge=100, le=1_000_000)] = SETS
-    likelihood: Annotated[Literal["nse", "kge"], AnyCase] = "nse"
+    likelihood: Annotated[Literal["event-errors", "nse", "kge"], AnyCase] | None = None
     behavioural: Annotated[NonNegative, Field(lt=1)] | None = None
     initial_abstraction_ratio: Annotated[tuple[Ratio, Ratio], Rising] | None = None
     mean_curve_number: Annotated[tuple[CurveNumber, CurveNumber], Rising] | None = None
@@ -63,6 +64,11 @@ class CalibrationKeys(Keys):
     def _check(self) -> Self:
         if all(event.validation for event in self.events):
             raise ValueError("every event is held out for `validation`. Leave at least one to calibrate on.")
+        fitted = sum(not event.validation for event in self.events)
+        self.resolve(likelihood="event-errors" if fitted >= FEWEST_EVENTS and self.behavioural is None else "nse")
+        if self.likelihood == "event-errors" and fitted < FEWEST_EVENTS:
+            raise ValueError(f'`likelihood = "event-errors"` needs {FEWEST_EVENTS} events to calibrate on. Use "nse".')
+        self.only_if(self.likelihood != "event-errors", 'a `likelihood` of "nse" or "kge"', "behavioural")
         return self
 
 
