@@ -21,7 +21,7 @@ from hydrosuite.stats.return_periods import Occurrence
 from hydrosuite.stats.samples import checked_sample, weighted_quantile
 from hydrosuite.study.bounds import evidence_for
 from hydrosuite.study.cases import Case
-from hydrosuite.study.gauge import floods_in, read_river, river_case
+from hydrosuite.study.gauge import floods_in, read_river, resolved_sampling, river_case
 from hydrosuite.study.output import Output
 from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.floods import ConfluenceKeys, LagKeys, RiverKeys, StatisticsKeys
@@ -68,6 +68,7 @@ def _from_records(study: Study, keys: ConfluenceKeys, a: FlowRecord, b: FlowReco
     summed = replace(a, flow_m3s=a.flow_m3s + b.flow_m3s)
     with located("[confluence]"):
         observed = floods_in(summed, _shared_sampling(keys))
+    _resolve_sampling(keys, summed, observed, output)
     notes.assume("Floods are found in the sum of the two records, and each river's part is taken from those.")
     first, second, lag_h = confluence.parts_of(observed, a, b)
     parts = {"peak_a_m3s": first.table.peak_m3s, "peak_b_m3s": second.table.peak_m3s, "lag_h": lag_h}
@@ -208,6 +209,17 @@ def _shared_sampling(keys: ConfluenceKeys) -> RiverKeys:
     if len(thresholds) == 1:
         raise InputError("the threshold applies to the summed records, so give `threshold_m3s` for both or neither.")
     return keys.a.model_copy(update=second | {"threshold_m3s": sum(thresholds) if thresholds else None})
+
+
+def _resolve_sampling(keys: ConfluenceKeys, summed: FlowRecord, observed: Floods, output: Output) -> None:
+    """Record the sampling under both rivers. A threshold that was found for their sum is halved between them."""
+    if keys.a.over_threshold != keys.b.over_threshold:  # the keys of one would contradict the other's sampling
+        return
+    for name, side in (("a", keys.a), ("b", keys.b)):
+        values = resolved_sampling(_shared_sampling(keys), summed, observed)
+        if side.over_threshold:
+            values["threshold_m3s"] = values["threshold_m3s"] / 2 if side.threshold_m3s is None else side.threshold_m3s
+        output.resolve("confluence", name, **values)
 
 
 def _tributary_model(name: str, origin: Floods | FloodModel, keys: StatisticsKeys, seed: int) -> FloodModel:
