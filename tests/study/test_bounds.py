@@ -4,29 +4,48 @@ import pytest
 from scipy import stats
 
 import hydrosuite
+from benchmarks.coverage.catchments import catchment
 from hydrosuite.floods import Floods
 from hydrosuite.floods.storm_bounds import storm_spread
-from hydrosuite.stats.bootstrap import plausible_margins
-from hydrosuite.stats.margins import GEV, GPD, Exponential, Lognormal
-from tests.builders import JACKSBORO, run_study
+from tests.builders import JACKSBORO, run_study, says
 from tests.cell_loop import scs_runoff_mm
 
 
-def test_the_implicit_bootstrap_is_the_exact_interval_where_one_is_known():
-    rare = plausible_margins(Exponential(10), np.random.default_rng(1).random((20_000, 15))).scale
-    np.testing.assert_allclose(np.quantile(rare, [0.05, 0.95]), 300 / stats.chi2.ppf([0.95, 0.05], 30), rtol=0.015)
+def published(peak, **gauge):
+    volume = {"family": "lognormal", "log_mean": 15, "log_sd": 0.5, "unit": "m3"}
+    copula = {"family": "gumbel", "theta": 2}
+    return {"peak": peak | {"unit": "m3/s"}, "volume": volume, "copula": copula, "record_years": 40} | gauge
 
 
-@pytest.mark.parametrize("truth", [GEV(100, 30, 0.15), GPD(50, 30, 0.1), Lognormal(4, 0.6)], ids=repr)
-def test_90_per_cent_bounds_hold_the_true_100_year_value_about_that_often(truth):
-    random, threshold, held = np.random.default_rng(1), 50 if isinstance(truth, GPD) else None, []
-    for _ in range(300):
-        fitted = truth.fit(truth.quantile(random.random(35)), threshold=threshold)
-        low, high = np.quantile(
-            plausible_margins(fitted, random.random((100, 35)), threshold).quantile(0.99), [0.05, 0.95]
-        )
-        held.append(low < truth.quantile(0.99) < high)
-    assert 0.85 <= np.mean(held) <= 0.95
+def test_an_exponential_over_a_threshold_has_the_bounds_of_its_scale_and_rate(tmp_path):
+    gauge = published({"family": "exponential", "location": 100, "scale": 50}, events_per_year=3)
+    row = run_study(tmp_path, gauge=gauge, design={"return_periods": 100}).table("frequency").iloc[0]
+    random = np.random.default_rng(1)
+    scale = 50 * 240 / random.chisquare(240, 100_000)
+    rate = random.gamma(120.5, 1 / 40, 100_000)
+    expected_m3s = np.quantile(100 + scale * np.log(rate / -np.log(0.99)), [0.05, 0.95])
+    np.testing.assert_allclose(row[["peak_lower_m3s", "peak_upper_m3s"]], expected_m3s, rtol=0.015)
+
+
+def test_heavier_tails_get_wider_bounds_which_rise_with_the_return_period(tmp_path):
+    design = {"return_periods": [2, 3, 10, 11, 20, 21, 25, 100, 105, 1000]}
+    upper_ratios = []
+    for shape in (-0.3, 0.3, 0.5, 0.7):
+        gauge = published({"family": "gev", "location": 100, "scale": 30, "shape": shape})
+        table = run_study(tmp_path, gauge=gauge, design=design).table("frequency").set_index("return_period_y")
+        assert (table.diff().dropna() > 0).all(axis=None)
+        upper_ratios.append(table.peak_upper_m3s[100] / table.peak_m3s[100])
+    assert (np.diff(upper_ratios) > 0.5).all()
+
+
+def test_an_estimate_outside_its_bounds_is_a_warning(tmp_path):
+    peak_m3s = stats.genextreme(-1.5, 100, 30).ppf((np.arange(60) + 0.5) / 60)  # far beyond the limit of a fit's shape
+    pd.DataFrame({"peak": peak_m3s}).to_csv(tmp_path / "peaks.csv", index=False)
+    gauge = {"peaks": {"file": "peaks.csv", "unit": "m3/s"}}
+    results = run_study(tmp_path, gauge=gauge, statistics={"replicates": 0}, design={"return_periods": 10_000})
+    row = results.table("frequency").iloc[0]
+    assert row.peak_lower_m3s == row.peak_m3s < row.peak_upper_m3s
+    assert says(results.summary["warnings"], "estimated peak lies below its lower confidence bound")
 
 
 def test_independent_sources_add_in_variance():
@@ -59,7 +78,24 @@ def test_every_design_figure_of_the_example_has_bounds_around_it(jacksboro):
         assert flood["volume_lower_m3"] < flood["volume_m3"] < flood["volume_upper_m3"]
         upper = jacksboro.table(f"bounds/T{flood['return_period_y']:g}_upper")
         assert upper.flow_m3s.max() == pytest.approx(flood["peak_upper_m3s"])
-    assert all(row["runoff"] + row["record"] == pytest.approx(1) for row in jacksboro.summary["uncertainty"]["shares"])
+
+
+def test_a_sources_share_is_that_of_the_bounds_that_it_gives_alone(tmp_path):
+    idf = {"a": [40, 90], "n": 0.3, "return_periods": [2, 100], "unit": "mm"}
+    narrow = {"time_factor": [0.7, 1.4], "retention_factor": [0.7, 1.4]}
+
+    def run(record_years, uncertainty):
+        rainfall = {"idf": idf | {"record_years": record_years}, "durations_h": [1, 3, 6], "storms": 2048}
+        tables = {"rainfall": rainfall, "uncertainty": uncertainty, "design": {"return_periods": 100}}
+        results = run_study(tmp_path, catchment=catchment(tmp_path), **tables)
+        row = results.table("frequency").iloc[0]
+        return np.log(row.peak_upper_m3s / row.peak_lower_m3s) ** 2, results.summary["uncertainty"]["shares"][0]
+
+    runoff, _ = run(None, narrow)
+    record, _ = run(100, {"time_factor": [1, 1], "retention_factor": [1, 1]})
+    together, shares = run(100, narrow)
+    assert shares["runoff"] == pytest.approx(runoff / (runoff + record), abs=0.06)
+    assert together == pytest.approx(runoff + record, rel=0.2)
 
 
 def test_the_stated_range_of_retention_sets_the_bounds_on_volume(tmp_path):
