@@ -9,8 +9,8 @@ from hydrosuite.arrays import Floats
 
 _EFFECTIVE_SHARE = 0.5  # of the particles, that each rise of the power leaves; the usual choice
 _MOVES = 3  # Metropolis steps after each rise, which part the copies that resampling makes
-# A step is this share of the gap between two other particles: long to cross the cloud, or short to follow a ridge.
-_STEP_SHARES = (0.1, 1.0)
+# A step is from this share to all of the gap between two other particles: short for a ridge, long to cross the cloud.
+_SHORTEST_STEP = 0.1
 
 
 def posterior_sample(log_likelihood: Callable[[Floats], Floats], prior_points: Floats, count: int, seed: int) -> Floats:
@@ -44,7 +44,7 @@ def posterior_sample(log_likelihood: Callable[[Floats], Floats], prior_points: F
         points, values = points[rows], values[rows]
         for _ in range(_MOVES):
             gaps = points[random.permutation(count)] - points[random.permutation(count)]
-            tried = points + gaps * np.exp(random.uniform(*np.log(_STEP_SHARES), (count, 1)))
+            tried = points + gaps * _SHORTEST_STEP ** (1 - random.random((count, 1)))
             within = ((tried > 0) & (tried < 1)).all(axis=1)
             tried_values = np.full(count, -np.inf)
             tried_values[within] = log_likelihood(tried[within])
