@@ -85,7 +85,7 @@ def show_results(results: "Results") -> None:
     if batch := summary.get("batch"):
         show_line(f"{batch['outlets'] - batch['failed']} of {batch['outlets']} outlets done; see outlets.csv")
     for answer in answer_tables(results):
-        table = Table(box=box.SIMPLE_HEAD, show_header=bool(answer.header), show_edge=False)
+        table = Table(box=box.SIMPLE_HEAD, show_header=bool(answer.header), show_edge=False, collapse_padding=True)
         for heading in answer.header or [""] * len(answer.rows[0]):
             table.add_column(heading, justify="right")
         for row in answer.rows:
