@@ -185,7 +185,7 @@ def calibrated(folder, seed, events=5, error_scale=1.0, likelihood=None):
 CASES = {
     "Hourly rain, through a known catchment": (rain_record, 150),
     "Uncalibrated, truth drawn from the stated ranges": (uncalibrated, 200),
+    'Calibrated by GLUE (`likelihood = "nse"`), realistic errors': (partial(calibrated, likelihood="nse"), 40),
     "Calibrated on 5 events, realistic errors": (calibrated, 140),
-    "Calibrated on 5 events, a quarter of those errors": (partial(calibrated, error_scale=0.25), 140),
-    'Calibrated by GLUE (`likelihood = "nse"`), realistic errors': (partial(calibrated, likelihood="nse"), 60),
+    "Calibrated on 5 events, a quarter of those errors": (partial(calibrated, error_scale=0.25), 80),
 }

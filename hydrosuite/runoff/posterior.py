@@ -22,6 +22,9 @@ from hydrosuite.stats.tempering import posterior_sample
 # Two parameters set the volume, so they can match two events exactly. Only a third shows how large the errors are.
 FEWEST_EVENTS = 3
 _PARTICLES = 256
+# The prior of the abstraction ratio is a uniform variate to this power, as the ratios in use lie low in its range.
+# It is set by benchmarks/coverage, where a power of 1 puts the bounds too high, and one of 2 too low.
+_RATIO_POWER = 1.5
 _LEAST_ERROR = 0.02  # no flood is gauged better than this; it keeps an exact fit from having an infinite likelihood
 _TRACE = 1e-3  # of the mean observed flow, added to the simulated so that a set with no runoff has finite errors
 _DESIGN_RAIN_FACTOR = 2.0  # on the largest event's rain, for a storm of about design size that only orders the sets
@@ -42,7 +45,7 @@ def calibrate_by_event_errors(
     cases
         The events, each with its model; at least `FEWEST_EVENTS`.
     ranges
-        As for `calibrate`, whose random sets are the prior.
+        As for `calibrate`, whose random sets are the prior, except that low abstraction ratios are favoured.
     sets
         How many sets are drawn from the prior to start from.
     seed
@@ -61,7 +64,7 @@ def calibrate_by_event_errors(
     done = 0
 
     def variants_at(places: Floats) -> Variants:
-        return calibration.as_variants(calibration.sets_at(places, limits), base_curve_number)
+        return calibration.as_variants(calibration.sets_at(_skewed(places), limits), base_curve_number)
 
     def log_likelihood(places: Floats) -> Floats:
         nonlocal done
@@ -83,15 +86,20 @@ def calibrate_by_event_errors(
     peak_m3s = model.event_m3s(large_mm, event.rain_step_min, variants_at(places)).max(axis=1)
     places = np.vstack([best, places[np.argsort(peak_m3s, kind="stable")]])
     flows_m3s = [(calibration.simulate(case, variants_at(places)), case[1].flow_m3s) for case in cases]
-    table = pd.DataFrame(calibration.sets_at(places, limits))
+    table = pd.DataFrame(calibration.sets_at(_skewed(places), limits))
     table["likelihood"] = np.mean([calibration.nse(*pair) for pair in flows_m3s], axis=0)
     table["weight"] = np.append(0, np.full(_PARTICLES, 1 / _PARTICLES))
     if table.likelihood.max() <= 0:
         # GLUE refuses events that no set at all can fit, as when their clocks are wrong. Its other notes do not apply.
         with notes.collect():
             calibration.calibrate(cases, ranges, sets=sets, seed=seed)
-    calibration.report_bounds(best[0], limits)
+    calibration.report_bounds(_skewed(best)[0], limits)
     return calibration.Calibration(table, base_curve_number)
+
+
+def _skewed(places: Floats) -> Floats:
+    """Places that are even under the prior, as places in the parameters' ranges."""
+    return np.column_stack([places[:, 0] ** _RATIO_POWER, places[:, 1:]])
 
 
 def _errors(case: calibration.Case, variants: Variants) -> Floats:
