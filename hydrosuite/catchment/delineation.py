@@ -64,6 +64,14 @@ class Catchment:
         return float(self.path_length_m.max()) / M_PER_KM
 
     @cached_property
+    def longest_path(self) -> Ints:
+        """The cells of the longest flow path, from its source to the outlet."""
+        cells = [int(self.path_length_m.argmax())]
+        while cells[-1]:
+            cells.append(int(self.receiver[cells[-1]]))
+        return np.array(cells)
+
+    @cached_property
     def path_slope(self) -> Floats:
         """Each path's drop over its length, in m/m, and at least `min_slope`."""
         drop_m = floats(self.elevation_m) - self.elevation_m[0]

@@ -15,7 +15,6 @@ _STREAM_SHARE = 0.01  # of the catchment's area; streams are drawn for the map o
 def map_features(catchment: Catchment) -> dict[str, gpd.GeoDataFrame]:
     """The layers by name, in the DEM's coordinates. Lines run downstream."""
     reaches = _reaches(catchment)
-    longest = _follow(catchment, int(catchment.path_length_m.argmax()), {0})
     layers = {
         "outline": {"area_km2": [catchment.area_km2], "geometry": [_outline(catchment)]},
         "streams": {
@@ -23,7 +22,10 @@ def map_features(catchment: Catchment) -> dict[str, gpd.GeoDataFrame]:
             "length_km": [np.ptp(catchment.path_length_m[reach]) / M_PER_KM for reach in reaches],
             "geometry": [_line(catchment, reach) for reach in reaches],
         },
-        "longest_path": {"length_km": [catchment.longest_path_km], "geometry": [_line(catchment, longest)]},
+        "longest_path": {
+            "length_km": [catchment.longest_path_km],
+            "geometry": [_line(catchment, catchment.longest_path)],
+        },
         "outlet": {
             "snap_distance_m": [catchment.snap_distance_m],
             "geometry": [shapely.Point(catchment.outlet)],

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from hydrosuite import notes
 from hydrosuite.arrays import Floats
 from hydrosuite.catchment.delineation import Catchment
 from hydrosuite.catchment.kinematic import ORDINARY_STRICKLER, Channels, summed_times_h
@@ -19,16 +20,32 @@ ROUGHNESS_EXPONENT = -0.6
 MEAN_TRAVEL_SHARE = 0.35
 RECESSION_SHARE = 0.15
 INTENSITY_WINDOW_SHARE = 0.25
+_FINAL_REACH_M = 200.0  # about as far as an outlet is snapped, so a fall within it is an accident of the point chosen
 
 
-def giandotti_time_h(catchment: Catchment) -> float:
+def giandotti_time_h(catchment: Catchment, left_out_m: float = 0.0) -> float:
     """(4 √A + 1.5 L) / (0.8 √H), for A in km², the longest path L in km and the mean height H above the outlet in m.
 
-    H is at least that of a plane at `min_slope`.
+    H is less `left_out_m`, and is at least that of a plane at `min_slope`.
     """
     least_height_m = catchment.min_slope * catchment.longest_path_km * M_PER_KM / 2
-    height_m = max(catchment.mean(catchment.elevation_m) - catchment.elevation_m[0], least_height_m)
+    height_m = max(catchment.mean(catchment.elevation_m) - catchment.elevation_m[0] - left_out_m, least_height_m)
     return float((4 * np.sqrt(catchment.area_km2) + 1.5 * catchment.longest_path_km) / (0.8 * np.sqrt(height_m)))
+
+
+def final_drop_m(catchment: Catchment) -> float:
+    """How much more the longest path falls in its last 200 m, or tenth, than twice its usual slope gives; else 0.
+
+    Such a fall, as at a culvert, a cliff or a pit in the DEM, does nothing to hurry the water above it. The usual slope
+    is that between 10 and 85 % of the path, which customarily leaves out both ends.
+    """
+    path = catchment.longest_path[::-1]
+    length_m = catchment.path_length_m[path]
+    height_m = catchment.elevation_m[path] - catchment.elevation_m[0]
+    usual_places_m = length_m[-1] * np.array([0.1, 0.85])
+    usual_slope = np.ptp(np.interp(usual_places_m, length_m, height_m)) / np.ptp(usual_places_m)
+    last_m = min(_FINAL_REACH_M, usual_places_m[0])
+    return float(max(np.interp(last_m, length_m, height_m) - 2 * usual_slope * last_m, 0))
 
 
 def concentration_times_h(surface: Surface) -> dict[str, float]:
@@ -92,7 +109,12 @@ class Timing:
         factor is found with ordinary roughness everywhere, which leaves the true roughness free to change the lag.
         """
         catchment = surface.catchment
-        giandotti_h = giandotti_time_h(catchment)
+        drop_m = final_drop_m(catchment)
+        giandotti_h = giandotti_time_h(catchment, drop_m)
+        if giandotti_h > 1.01 * giandotti_time_h(catchment):
+            notes.assume(
+                f"A steep fall of {drop_m:.3g} m just above the outlet was left out of the catchment's relief."
+            )
         ordinary_h = summed_times_h(catchment, ORDINARY_STRICKLER, replace(channels, strickler=ORDINARY_STRICKLER))
         factor = MEAN_TRAVEL_SHARE * giandotti_h / catchment.mean(ordinary_h)
         travel_time_h = factor * summed_times_h(catchment, surface.strickler, channels)

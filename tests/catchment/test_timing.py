@@ -14,7 +14,7 @@ from hydrosuite.study.catchment import find_catchment, prepare_terrain
 from hydrosuite.study.events import read_event
 from hydrosuite.study.schema import CatchmentKeys, RunoffKeys
 from hydrosuite.study.schema.calibration import EventKeys
-from tests.builders import catchment_at, raster, valley
+from tests.builders import catchment_at, raster, says, valley
 
 
 def test_each_cell_is_crossed_at_the_speed_of_mannings_law():
@@ -67,3 +67,14 @@ def test_the_default_gives_the_gauged_peaks_no_worse_than_adaptive(data, tmp_pat
     default, adaptive = np.abs(np.log(ratios)).T
     assert default.mean() <= adaptive.mean()
     assert (default < np.log(2)).sum() >= (adaptive < np.log(2)).sum() == 12
+
+
+def test_a_fall_at_the_outlet_does_not_hurry_the_land_above_it(noted):
+    def lag_h(fall_m):
+        elevation_m = 100 + (valley() - 100) / 20
+        elevation_m[59, 20] -= fall_m
+        catchment = catchment_at(raster(elevation_m, 30), 59, 20)
+        return catchment.mean(Timing.of(build_surface(catchment, 75, 20)).travel_time_h)
+
+    assert lag_h(10) == pytest.approx(lag_h(0), rel=0.05)
+    assert says(noted.assumptions, "steep fall")
