@@ -110,9 +110,12 @@ def flood_on(
     else:
         peak_m3s, volume_m3 = isoline.median()
     if min(peak_m3s, volume_m3) <= 0:
-        notes.warn(f"Floods are rarer than once in {return_period_y:g} years, so that design flood is zero.")
+        notes.warn(
+            f"Floods are rarer than once in {return_period_y:g} years, so the runoff of that design flood is zero."
+        )
         return 0.0, 0.0
-    _report_unusual_volume(model, peak_m3s, volume_m3, return_period_y, point)
+    if point == "most-likely" or definition != "peak":
+        _report_unusual_volume(model, peak_m3s, volume_m3, return_period_y, point)
     return peak_m3s, volume_m3
 
 

@@ -114,7 +114,9 @@ def _margin(results: Contents, name: str, unit: str, axes: Axes) -> None:
         axes.plot(_gumbel(period_y), values / scale, "o", ms=3, color=style.RED, label=label)
     marks = [period for period in (2, 10, 100, 1000, 1e4, 1e5, 1e6, 1e7) if period <= curves.return_period_y.max()]
     axes.set_xticks(_gumbel(marks), [f"{period:g}" for period in marks])
-    axes.set(xlabel=style.PERIOD, ylabel=style.VOLUME if name == "volume" else style.PEAK, ylim=0)
+    # The upper bound from a short record can be so high that it would flatten the fit and the floods.
+    top = min(axes.get_ylim()[1], 3 * max(np.max(line.get_ydata(), initial=0) for line in axes.lines))
+    axes.set(xlabel=style.PERIOD, ylabel=style.VOLUME if name == "volume" else style.PEAK, ylim=(0, top or None))
 
 
 def _sample_points(results: Contents, name: str, unit: str, periods_y: Floats) -> tuple[Floats, Floats, str]:

@@ -18,6 +18,7 @@ from hydrosuite.units import M2_PER_KM2, MM_PER_M, SECONDS_PER_HOUR
 
 _STORED_RUNOFF_MM = np.array([10.0, 30.0, 100.0])  # the range of depths that a pool holds back in design floods
 _SAFE_EXTRAPOLATION = 2.0  # a power law is trusted to this factor beyond the table's durations
+_SAFE_GROWTH = 1.5  # and to this factor on its depths, which few climates pass between one day and three
 
 
 def felt_durations(basin: Basin, keys: ReservoirKeys | None) -> FeltDurations:
@@ -79,6 +80,12 @@ def _report_end(critical_h: float, generator: IdfStorms, felt: FeltDurations) ->
         )
 
 
+def _growth_beyond_table(generator: IdfStorms) -> float:
+    """The longest storms' 10-year depth over that of the table's last duration."""
+    table = generator.table
+    return float(table.depth_at(generator.duration_h[-1], 0.9) / table.depth_at(table.duration_h[-1], 0.9))
+
+
 def _report_extrapolated_durations(generator: IdfStorms, felt: FeltDurations) -> None:
     first_h, last_h = generator.table.duration_h[[0, -1]]
     shortest_h, longest_h = generator.duration_h[[0, -1]]
@@ -95,5 +102,10 @@ def _report_extrapolated_durations(generator: IdfStorms, felt: FeltDurations) ->
             f"{text}. It is too {'short' if too_short else 'coarse'} for floods that respond to rain over "
             f"{felt.shortest_h:.2g} to {felt.longest_h:.3g} h. Add {'longer' if too_short else 'shorter'} durations."
         )
+    elif (growth := _growth_beyond_table(generator)) > _SAFE_GROWTH:
+        notes.warn(
+            f"{text}. That makes the {longest_h:.3g} h depth {growth:.1f} times the table's last, and flood volumes "
+            "rest on it. Add longer durations, or lower `longest_duration_h`."
+        )
     else:
-        notes.assume(f"{text}; see durations.csv.")
+        notes.assume(f"{text}, which flood volumes rest on; see durations.csv.")
