@@ -18,7 +18,7 @@ from hydrosuite.floods.shapes import Shaper
 from hydrosuite.floods.synthetic import Nash
 from hydrosuite.stats.margins import Margin
 from hydrosuite.stats.return_periods import Occurrence
-from hydrosuite.stats.sampling import sobol, tail_density, tail_pairs, toward_tail
+from hydrosuite.stats.sampling import sobol, tail_density, tail_pairs, tail_shares, toward_tail
 from hydrosuite.units import SECONDS_PER_MINUTE
 
 RAREST = 1e-8  # the chance per flood down to which draws are spread evenly over the decades
@@ -69,6 +69,10 @@ class FloodGenerator(ABC):
     @abstractmethod
     def draw(self, uniforms: Floats) -> Draws:
         """One flood for each row of `DIMENSIONS` uniforms. The weights have a mean of 1."""
+
+    def for_few_draws(self) -> "FloodGenerator":
+        """The same floods, drawn so that a few hundred stand for them well."""
+        return self
 
     def sample(self, count: int, seed: int = 1) -> Floods:
         """A weighted sample, ready for `fit_flood_model`."""
@@ -168,6 +172,12 @@ class SampledFloods(FloodGenerator):
     """The floods of a simulated sample, each with its own hydrograph and weight."""
 
     floods: Floods
+    shares: Floats | None = None  # the probability of drawing each; by default all alike
+
+    def for_few_draws(self) -> "SampledFloods":
+        table = self.floods.table
+        sizes = table[["peak_m3s", "volume_m3"]].to_numpy().T
+        return SampledFloods(self.floods, tail_shares(sizes, table.weight.to_numpy(), RAREST))
 
     @property
     def occurrence(self) -> Occurrence:
@@ -181,13 +191,15 @@ class SampledFloods(FloodGenerator):
     def draw(self, uniforms: Floats) -> Draws:
         if self.floods.hydrographs is None:
             raise InputError("These floods have no hydrographs. Draw from their model instead.")
-        rows = self._by_size[(uniforms[:, 0] * self._by_size.size).astype(np.int64)]
-        hydrographs, weight = self.floods.hydrographs(rows), self.floods.table.weight.to_numpy()
+        weight = self.floods.table.weight.to_numpy()
+        shares = np.full(weight.size, 1 / weight.size) if self.shares is None else self.shares
+        rows = self._by_size[np.searchsorted(shares[self._by_size].cumsum()[:-1], uniforms[:, 0])]
+        hydrographs = self.floods.hydrographs(rows)
         flow_m3s = np.zeros((rows.size, max(flood.flow_m3s.size for flood in hydrographs)))
         for row, flood in zip(flow_m3s, hydrographs, strict=True):
             row[: flood.flow_m3s.size] = flood.flow_m3s
         step_s = SECONDS_PER_MINUTE * np.array([flood.time_step_min for flood in hydrographs])
-        return Draws(flow_m3s, step_s, weight[rows] / weight.mean())
+        return Draws(flow_m3s, step_s, weight[rows] / weight.sum() / shares[rows])
 
 
 @dataclass(frozen=True, eq=False)

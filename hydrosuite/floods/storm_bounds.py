@@ -8,22 +8,30 @@ from scipy import stats
 from hydrosuite.arrays import Floats, Ints
 from hydrosuite.floods.bounds import Spread, carried, sample_curves
 from hydrosuite.floods.sample import Floods
+from hydrosuite.rainfall.models import RAREST
+from hydrosuite.stats.samples import thinned_rows
+from hydrosuite.stats.sampling import tail_shares
 
-_REROUTED_STORMS = 512
+_REROUTED_STORMS = 1024
 _PAIRINGS = 4  # each parameter set is paired with one record in this many
 
 
-def storm_spread(floods: Floods, weights: Floats, reroute: Callable[[Ints], Floats]) -> Spread:
+def storm_spread(
+    floods: Floods, weights: Floats, reroute: Callable[[Ints], Floats], flashy_m3s: Floats | None = None
+) -> Spread:
     """The spread of simulated floods.
 
     `weights` is (replicate, storm) for the first few thousand storms: their own weights, and then any that other
     records would give. `reroute` gives some storms' peaks and volumes under each set of runoff parameters.
+    `flashy_m3s` has those first storms' peaks on a far quicker and wetter catchment. Other storms flood most there, and
+    must be among the few that are routed again.
     """
     table, are_rates = floods.table, floods.events_per_year is not None
     sizes = table[["peak_m3s", "volume_m3"]].to_numpy().T
     central = sample_curves(sizes, table.weight.to_numpy()[None] * (floods.events_per_year or 1), are_rates)[0]
     count = weights.shape[1]
-    rows, pooled = _strata(sizes[:, :count], table.rain_mm.to_numpy()[:count], weights)
+    measures = sizes[:, :count] if flashy_m3s is None else np.vstack([sizes[:, :count], flashy_m3s])
+    rows, pooled = _few_storms(measures, table.rain_mm.to_numpy()[:count], weights)
     rerouted, own = reroute(rows), sample_curves(sizes[:, rows], pooled[:1], are_rates)[0]
 
     def under(weights_of: Callable[[int], Floats]) -> Floats:
@@ -38,11 +46,12 @@ def storm_spread(floods: Floods, weights: Floats, reroute: Callable[[Ints], Floa
     return Spread(central, sources, under(lambda number: pooled[1 + number % _PAIRINGS :: _PAIRINGS]))
 
 
-def _strata(sizes: Floats, rain_mm: Floats, weights: Floats) -> tuple[Ints, Floats]:
-    """One storm from each run of storms with like floods, drawn by its weight; and the weights of the whole runs."""
+def _few_storms(sizes: Floats, rain_mm: Floats, weights: Floats) -> tuple[Ints, Floats]:
+    """A systematic importance sample of the storms, and its weights under each replicate.
+
+    `sizes` has a row for each measure by which a storm's flood may be large.
+    """
     order = np.lexsort((rain_mm, stats.rankdata(sizes, axis=1).sum(axis=0)))
-    firsts = np.arange(0, order.size, -(-order.size // _REROUTED_STORMS))
-    pooled = np.add.reduceat(weights[:, order], firsts, axis=1)
-    within = (0.5 + np.arange(firsts.size) * (np.sqrt(5) - 1) / 2) % 1
-    drawn = np.searchsorted(weights[0, order].cumsum(), pooled[0].cumsum() - within * pooled[0])
-    return order[drawn.clip(firsts, np.append(firsts[1:], order.size) - 1)], pooled
+    shares = tail_shares(sizes, weights[0], RAREST)
+    drawn, counts = np.unique(thinned_rows(order, shares, _REROUTED_STORMS), return_counts=True)
+    return drawn, weights[:, drawn] * counts / (counts.sum() * shares[drawn])

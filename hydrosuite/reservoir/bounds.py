@@ -23,7 +23,7 @@ class Rerouting:
     ) -> None:
         uniforms = sobol(_FLOODS, DIMENSIONS + 1, seed)
         self._response, self._occurrence = response, floods.occurrence
-        self._draws, self._start_m = floods.draw(uniforms[:, :-1]), start.quantile(uniforms[:, -1])
+        self._draws, self._start_m = floods.for_few_draws().draw(uniforms[:, :-1]), start.quantile(uniforms[:, -1])
         self._periods_y = stretching_periods_y(model, self._draws.peak_m3s, self._draws.volume_m3)
 
     def peaks(self, spread: Spread, curves: Floats) -> Floats:

@@ -34,3 +34,16 @@ def tail_pairs(copula: Copula, uniforms: Floats, rarest: float) -> tuple[Floats,
     follower = inside(copula.h_inverse(leader, uniforms[:, 1]))
     weight = 2 / (tail_density(leader, rarest) + tail_density(follower, rarest))
     return np.where(swapped, follower, leader), np.where(swapped, leader, follower), weight
+
+
+def tail_shares(samples: Floats, weight: Floats, rarest: float) -> Floats:
+    """The probabilities with which to draw a weighted sample's rows, so that few draws show several upper tails.
+
+    Each row of `samples` is one variable. Its draws spread evenly over the decades of exceedance down to `rarest`.
+    """
+    weight = weight / weight.sum()
+    shares = np.zeros(weight.size)
+    for values in samples:
+        largest_first = np.argsort(-values, kind="stable")
+        shares[largest_first] += weight[largest_first] / (weight[largest_first].cumsum() + rarest)
+    return shares / shares.sum()

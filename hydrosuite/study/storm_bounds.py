@@ -21,6 +21,7 @@ from hydrosuite.study.schema import Study
 
 _PARAMETER_SETS = 32
 _RECORDS = 200
+_FLASHY_FACTOR = 1 / 3  # on the travel times and the retention: the low end of their default ranges
 _REWEIGHTED_STORMS = 4096  # the first 2ⁿ storms of a Sobol sequence are a balanced sample of their own
 
 
@@ -61,4 +62,6 @@ def simulated_spread(
         wetted = [replace(each, retention_factor=wetness[rows] * each.retention_factor) for each in sets]
         return flood_sizes(model, few, wetted)[:, :2]
 
-    return storm_spread(floods, np.array(weights), reroute)
+    flashy = Variants(retention_factor=wetness * _FLASHY_FACTOR, time_factor=_FLASHY_FACTOR)
+    flashy_m3s = flood_sizes(model, some.scaled(depth_factor), [flashy])[0, 0]
+    return storm_spread(floods, np.array(weights), reroute, flashy_m3s)
