@@ -165,7 +165,7 @@ CASES = {
     "Annual pairs, the lognormal volume": (annual_volume, 300),
     "Record over a threshold, exponential": (partial(over_threshold, excesses=stats.expon(0, 50)), 300),
     "Record over a threshold, GPD with shape 0.2": (partial(over_threshold, excesses=stats.genpareto(0.2, 0, 30)), 300),
-    "Reservoir, the level": (reservoir_level, 200),
+    "Reservoir, the level": (reservoir_level, 400),
     "Confluence of two tables of pairs": (confluence_of_pairs, 100),
     "Confluence of two records": (confluence_of_records, 200),
 }

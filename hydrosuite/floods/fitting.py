@@ -10,6 +10,7 @@ from hydrosuite.errors import InputError
 from hydrosuite.floods import low_outliers
 from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.sample import Floods
+from hydrosuite.floods.typical import TypicalVolume
 from hydrosuite.stats import selection
 from hydrosuite.stats.copulas import Copula, Gaussian, Gumbel
 from hydrosuite.stats.copulas.base import CopulaMethod
@@ -106,7 +107,9 @@ def fit_flood_model(
         if floods.simulated:
             raise InputError('`margin_method = "joint"` is for observed floods. Use "ml" or "lmoments".')
         joint = joint.refit_together(peak_m3s, volume_m3, fitted.threshold_m3s)
-    return FloodModel(joint, floods.events_per_year, null_share, {key: choice.table for key, choice in choices.items()})
+    rankings = {key: choice.table for key, choice in choices.items()}
+    typical_volume = TypicalVolume.of(floods) if floods.simulated else None
+    return FloodModel(joint, floods.events_per_year, null_share, rankings, typical_volume)
 
 
 def named(choice: str | None) -> str | None:

@@ -44,6 +44,20 @@ class Rerouting:
         level = 1 - self._occurrence.event_exceedance(return_periods_y)
         return np.array([weighted_quantile(row, self._draws.weight, level) for row in values])
 
+    def replicates_of(self, estimates: Floats, return_periods_y: ArrayLike, central: Floats, varied: Floats) -> Floats:
+        """Each replicate's levels or outflows, as (replicate, return period), free of these floods' sampling error.
+
+        They are read at the probability at which the `central` values, those of the unchanged floods, give the full
+        check's `estimates`. Where many floods tie at an estimate, or none passes it, the nominal probability is used.
+        """
+        order = np.argsort(central, kind="stable")
+        share = self._draws.weight[order] / self._draws.weight.sum()
+        matching = np.interp(estimates, central[order], share.cumsum() - share / 2)
+        is_tied = np.isclose(central, estimates[:, None], rtol=1e-12, atol=1e-9).sum(axis=1) > 1
+        can_match = (estimates > central.min()) & (estimates < central.max()) & ~is_tied
+        level = np.where(can_match, matching, 1 - self._occurrence.event_exceedance(return_periods_y))
+        return np.array([weighted_quantile(row, self._draws.weight, level) for row in varied])
+
     def probabilities(self, level_m: Floats, limit_m: float) -> Floats:
         """Each replicate's annual probability of passing a level."""
         return self._occurrence.annual_probability((level_m > limit_m) @ self._draws.weight / self._draws.weight.sum())

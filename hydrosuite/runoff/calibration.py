@@ -217,7 +217,8 @@ def _weights(scores: Floats, prior: Floats, best: float, behavioural: float | No
     if best <= 0:
         raise InputError(
             f"no parameter set fits better than the mean flow (the best efficiency is {best:.2f}). Check the events' "
-            "clocks and units, and the ranges."
+            "clocks and units, and the ranges. If several events disagree, calibrate each alone to find which, and "
+            "keep the largest."
         )
     least = max(best - _NEAR_BEST, 0) if behavioural is None else behavioural
     if (count := np.count_nonzero(scores > least)) < _LEAST_BEHAVIOURAL:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hydrosuite import notes
 from hydrosuite.arrays import Floats, floats
-from hydrosuite.floods.bounds import Evidence, Spread, carried, interval, model_curves, record_spread, variance_shares
+from hydrosuite.floods.bounds import Evidence, Spread, interval, model_curves, record_spread, variance_shares
 from hydrosuite.floods.fitting import named, outlier_threshold_m3s, standard_family
 from hydrosuite.floods.low_outliers import censored
 from hydrosuite.floods.peak_volume import FloodModel
@@ -22,6 +22,7 @@ from hydrosuite.study.schema.floods import StatisticsKeys
 _MOST_FLOODS = 2000  # in a bootstrap sample; all the replicates are held in memory at once
 _FEWEST_FLOODS = 4  # one more than an L-skewness needs
 _REROUTINGS = 128
+_USELESS_RATIO = 10.0  # of an upper bound to its estimate; regional envelope curves say more than that
 _ROUNDING = 1e-6  # of an estimate: a bound that passes it by less differs only by rounding
 _UNITS = (("peak", "m3s"), ("volume", "m3"))
 
@@ -112,6 +113,19 @@ def flood_bounds(case: Case, peak_m3s: float, volume_m3: float, period_y: float 
     return result
 
 
+def report_wide_bounds(case: Case, frequency: pd.DataFrame) -> None:
+    """Warn where a record is too short to put any useful upper bound on the peak."""
+    if case.spread is None or (case.floods and case.floods.simulated):
+        return
+    ratio = frequency.peak_upper_m3s / frequency.peak_m3s
+    if (useless := ratio[frequency.peak_m3s > 0] > _USELESS_RATIO).any():
+        first = useless.idxmax()
+        notes.warn(
+            f"The record puts no useful upper bound on floods of {frequency.return_period_y[first]:g} years or more: "
+            f"it is {ratio[first]:.0f} times the peak. Try peaks over a threshold, or floods from rain."
+        )
+
+
 def flood_shares(case: Case) -> list[dict[str, Any]]:
     """Each source's share of the variance of each quantile."""
     return [
@@ -125,8 +139,7 @@ def flood_shares(case: Case) -> list[dict[str, Any]]:
 def reservoir_bounds(check: DamCheck, frequency: pd.DataFrame, summary: dict[str, Any]) -> list[dict[str, Any]]:
     """Add bounds to a table's levels and outflows and to the summary's probabilities, and return the shares.
 
-    A few hundred floods are routed under each replicate. Their ratio to the same floods under the central curve then
-    scales the full check's figure, so that their own sampling error cancels.
+    A few hundred floods are routed under the central curve, and again under each replicate.
     """
     dam, case = check.dam, check.case
     if (spread := case.spread) is None:
@@ -136,17 +149,19 @@ def reservoir_bounds(check: DamCheck, frequency: pd.DataFrame, summary: dict[str
     rerouting = Rerouting(dam.response, case.generator, case.model, dam.start, case.study.seed)
     central = rerouting.peaks(spread, spread.central[None])
     varied = rerouting.peaks(spread, spread.curves(count=_REROUTINGS))
-    # Levels are scaled as heights above the lowest that the pool takes, so that no bound can fall below that.
-    lowest_m = min(central[:, 0].min(), varied[:, 0].min(), frequency.level_m.min())
-    for variable, (name, unit, datum) in enumerate((("level", "m", lowest_m), ("outflow", "m3s", 0.0))):
-        estimate = frequency[f"{name}_{unit}"].to_numpy() - datum
-        own = rerouting.quantiles(central[:, variable], periods_y) - datum
-        replicates = carried(rerouting.quantiles(varied[:, variable], periods_y) - datum, own, estimate)
+    for variable, (name, unit) in enumerate((("level", "m"), ("outflow", "m3s"))):
+        estimate = frequency[f"{name}_{unit}"].to_numpy()
+        replicates = rerouting.replicates_of(estimate, periods_y, central[0, variable], varied[:, variable])
         # A bound on one return period holds for the longer ones too.
         ends = np.maximum.accumulate(interval(replicates, confidence), axis=1)
         lower, upper = holding(estimate, ends[0], ends[1], name)
-        frequency[f"{name}_lower_{unit}"] = frequency[f"{name}_{unit}"] - (estimate - lower)
-        frequency[f"{name}_upper_{unit}"] = frequency[f"{name}_{unit}"] + (upper - estimate)
+        frequency[f"{name}_lower_{unit}"] = lower
+        frequency[f"{name}_upper_{unit}"] = upper
+    if frequency.level_upper_m.max() > dam.reservoir.top_m:
+        notes.warn(
+            f"An upper bound on the level is above the top of the reservoir's table ({dam.reservoir.top_m:.6g} m). It "
+            "says only that the pool may rise beyond that."
+        )
     for name, level_m in (("max_level", dam.max_level_m), ("overtopping", dam.crest_level_m)):
         if level_m is not None:
             probability = summary[f"{name}_probability"]

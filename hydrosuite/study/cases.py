@@ -1,7 +1,7 @@
 """A population of floods, with the model and the shapes that a study fits to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,14 +12,14 @@ from hydrosuite.errors import InputError
 from hydrosuite.floods import synthetic
 from hydrosuite.floods.bounds import Spread
 from hydrosuite.floods.clusters import Cluster, cluster_shapes, large_hydrographs
-from hydrosuite.floods.fitting import fit_flood_model
+from hydrosuite.floods.fitting import fit_flood_model, named
 from hydrosuite.floods.generators import FloodGenerator, ModelFloods, SampledFloods
 from hydrosuite.floods.hydrograph import Hydrograph
 from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.record import FlowRecord
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.shapes import Shaper
-from hydrosuite.floods.typical import TypicalVolume, like_shapes, typical_shape
+from hydrosuite.floods.typical import like_shapes, typical_shape
 from hydrosuite.rainfall.storms import Storms
 from hydrosuite.runoff import losses
 from hydrosuite.runoff.events import matching_retention_mm
@@ -54,8 +54,7 @@ class Case:
         """The peak-volume model."""
         if isinstance(self.origin, FloodModel):
             return self.origin
-        model = fit_flood_model(self.origin, seed=self.study.seed, **self.study.statistics.model_dump())
-        return replace(model, typical_volume=TypicalVolume.of(self.origin)) if self.origin.simulated else model
+        return fit_flood_model(self.origin, seed=self.study.seed, **self.study.statistics.model_dump())
 
     @cached_property
     def spread(self) -> Spread | None:
@@ -135,7 +134,9 @@ class Case:
         if is_typical and self.own_generator:
             return self.own_generator
         if self.floods and self.floods.simulated:
-            if is_typical and set(self.study.statistics.changed()) <= {"replicates"}:
+            fit = self.study.statistics
+            names_family = any(map(named, (fit.peak_margin, fit.volume_margin, fit.copula)))
+            if is_typical and not (names_family or fit.changed("margin_method", "copula_method")):
                 return SampledFloods(self.floods)
             notes.assume("The reservoir gets floods from the chosen fit and shape, not the simulated hydrographs.")
         if is_typical:

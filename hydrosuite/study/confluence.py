@@ -109,6 +109,9 @@ def _from_records(study: Study, keys: ConfluenceKeys, a: FlowRecord, b: FlowReco
         assert evidence  # a sample always has some
         return record_spread(case.model, evidence, seed=study.seed)
 
+    notes.assume(
+        "The bounds are those of the summed records. To take the estimates from them too, use [gauge] on the sum."
+    )
     case = replace(modelled.case, record=summed, doubt=spread)
     return case
 

@@ -43,6 +43,7 @@ def run_design(case: Case, output: Output) -> None:
         _report_extrapolation(case, periods[-1])
     with output.stage("Finding bounds"):
         frequency = quantile_table(case, periods)
+        bounds.report_wide_bounds(case, frequency)
         shares = bounds.flood_shares(case)
         shown_y = PERIODS_Y[: np.searchsorted(PERIODS_Y, max(periods[-1], 100)) + 1]
         output.write_table("statistics/curves.csv", quantile_table(case, shown_y))

@@ -15,7 +15,7 @@ from hydrosuite.io.flow import read_annual_peaks
 from hydrosuite.io.keys import FlowFile
 from hydrosuite.stats.copulas import Gaussian
 from hydrosuite.stats.joint import Joint
-from hydrosuite.study.bounds import river_spread
+from hydrosuite.study.bounds import report_wide_bounds, river_spread
 from hydrosuite.study.cases import Case
 from hydrosuite.study.design import period_name, quantile_table
 from hydrosuite.study.output import Output
@@ -55,6 +55,7 @@ def run_peaks(study: Study, source: FlowFile, output: Output) -> None:
     case = Case(study, model, doubt=lambda: river_spread(model, sample, keys, None, study.seed))
     columns = ["return_period_y", "peak_m3s"] + ["peak_lower_m3s", "peak_upper_m3s"] * study.uncertainty.bounds
     frequency = quantile_table(case, periods)[columns]
+    report_wide_bounds(case, frequency)
     output.write_table("statistics/curves.csv", quantile_table(case, PERIODS_Y[:12])[columns])
     if case.spread:
         output.summary["uncertainty"] = {"confidence": study.uncertainty.confidence}

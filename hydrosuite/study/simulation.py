@@ -7,6 +7,7 @@ import numpy as np
 
 from hydrosuite import notes
 from hydrosuite.errors import InputError
+from hydrosuite.floods.bounds import interval
 from hydrosuite.floods.hydrograph import Hydrograph
 from hydrosuite.floods.simulation import simulate_floods
 from hydrosuite.io.storms import write_storms
@@ -153,11 +154,11 @@ class Simulation:
         }
         if self.study.uncertainty.bounds:
             others = flows_m3s(parameter_sets(self.study, self.calibrated))
-            tails = 0.5 + self.study.uncertainty.confidence * np.array([-0.5, 0.5])
-            lower, upper = np.quantile(others, tails, axis=0) + basin.keys.baseflow_m3s
+            confidence = self.study.uncertainty.confidence
+            lower, upper = interval(others, confidence) + basin.keys.baseflow_m3s
             band = Hydrograph(lower, model.time_step_min).to_frame().rename(columns={"flow_m3s": "lower_m3s"})
             output.write_table("bounds/hydrograph.csv", band.assign(upper_m3s=upper))
-            peaks_m3s = np.quantile(others.max(axis=1), tails) + basin.keys.baseflow_m3s
+            peaks_m3s = interval(others.max(axis=1), confidence) + basin.keys.baseflow_m3s
             summary |= {"peak_lower_m3s": peaks_m3s[0], "peak_upper_m3s": peaks_m3s[1]}
         if self.study.reservoir:
             if self.study.reservoir.target_probability:
