@@ -108,8 +108,8 @@ that reach the outlet sooner than the cell they drain into.
 
 The same studies were run just above and below up to {MOST_JUNCTIONS} junctions in each catchment that add a tenth to
 the area, at 2 and 100 years. The peak grows in {len(steps) - len(falls)} of the {len(steps)} comparisons. It can fall
-where the tributary gives far less runoff than the rest, since the larger catchment has more areal reduction and a longer
-Giandotti time.
+where the tributary gives far less runoff than the rest, since the larger catchment has more areal
+reduction and a longer Giandotti time.
 
 {markdown(falls[["Catchment", "Rain", *falls.columns[:-2]]]) if len(falls) else ""}
 """

@@ -21,9 +21,9 @@ _FACTS = {
         "longest_path_km": "Longest flow path (km)",
         "mean_curve_number": "Mean curve number",
         "mean_strickler": "Mean Strickler k (m^⅓/s)",
+        "lag_h": "Lag at the reference intensity (h)",
+        "recession_h": "  of which the recession constant (h)",
         "concentration_time_h": "Concentration time at the reference intensity (h)",
-        "lag_h": "Lag at that intensity (h)",
-        "recession_h": "Of which the recession constant (h)",
     },
     "reservoir": {
         "peak_inflow_m3s": "Peak inflow (m³/s)",
@@ -169,7 +169,12 @@ def _scenario_table(results: Contents) -> Table:
             cells["Peak (m³/s)"] = _bounded(flood, "peak", "m3s")
             cells["Volume (hm³)"] = _bounded(flood, "volume", "m3", M3_PER_HM3)
             rows.append(cells)
-    return Table("Answer", "Scenarios.", list(rows[0]), [list(cells.values()) for cells in rows])
+    caption = "Scenarios."
+    if results.summary["settings"]["design"]["definition"] == "peak":
+        caption += (
+            " A volume is that of a typical flood with the peak, and can fall where shorter storms give the peak."
+        )
+    return Table("Answer", caption, list(rows[0]), [list(cells.values()) for cells in rows])
 
 
 def _facts(section: str, caption: str, figures: dict[str, Any], labels: dict[str, str]) -> Table:

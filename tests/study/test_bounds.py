@@ -126,3 +126,34 @@ def test_bounds_are_carried_through_a_reservoir(tmp_path):
         < 0.0022 * 3
         < reservoir["overtopping_probability_upper"]
     )
+
+
+def test_a_small_catchments_upper_bound_is_that_of_a_quicker_one_at_any_seed(tmp_path):
+    """Only the travel time is uncertain, so the bound is the flood at a third of it. Other storms make that flood."""
+    idf = {"a": [20, 45], "n": 0.3, "return_periods": [2, 100], "unit": "mm"}
+    tables = {"catchment": JACKSBORO | {"curve_number": 90}, "rainfall": {"idf": idf, "storms": 8192}}
+    tables["design"] = {"return_periods": [10, 100, 1000], "shape": "gamma"}
+    quick = run_study(tmp_path, runoff={"timing": 1, "time_step_min": 5}, uncertainty={"bounds": False}, **tables)
+    expected_m3s = quick.table("frequency").peak_m3s
+    options = {"runoff": {"timing": 3, "time_step_min": 5}, "uncertainty": {"retention_factor": [1, 1]}}
+    for seed in (1, 2, 3):
+        upper_m3s = run_study(tmp_path, seed=seed, **options, **tables).table("frequency").peak_upper_m3s
+        np.testing.assert_allclose(upper_m3s, expected_m3s, rtol=0.1)
+
+
+def test_the_bounds_on_a_pools_level_and_outflow_lie_on_its_rating(tmp_path):
+    (tmp_path / "pond.csv").write_text("stage,storage\n0,0\n20,20\n")
+    pond = {"table": {"file": "pond.csv", "stage_unit": "m", "storage_unit": "hm3"}, "floods": 4096}
+    pond["outlets"] = [{"kind": "orifice", "level": 0.5, "area": 1}, {"kind": "weir", "level": 8, "length": 30}]
+    rainfall = {"model": "imera", "storms": 4096}
+    table = run_study(tmp_path, catchment=JACKSBORO, rainfall=rainfall, reservoir=pond).table("frequency")
+    level_m = table.level_upper_m[table.level_upper_m > 8.3]
+    rated_m3s = 0.6 * np.sqrt(2 * 9.81 * (level_m - 0.5)) + 1.7 * 30 * (level_m - 8) ** 1.5
+    assert len(level_m) >= 2
+    np.testing.assert_allclose(table.outflow_upper_m3s[level_m.index], rated_m3s, rtol=0.05)
+
+
+def test_a_record_too_short_for_an_upper_bound_says_so(tmp_path):
+    (tmp_path / "peaks.csv").write_text("peak\n" + "\n".join(map(str, [50, 60, 75, 80, 100, 120, 170, 260, 480, 1100])))
+    results = run_study(tmp_path, gauge={"peaks": {"file": "peaks.csv", "unit": "m3/s"}}, statistics={"replicates": 0})
+    assert says(results.summary["warnings"], "no useful upper bound")

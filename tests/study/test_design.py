@@ -75,6 +75,12 @@ def test_a_table_far_from_the_durations_that_matter_is_a_warning(tmp_path, rows,
     assert says(run_study(tmp_path, rainfall=rainfall, **QUICK).summary["warnings"], "power law", fault)
 
 
+def test_volumes_that_rest_on_a_steep_table_far_beyond_its_end_are_a_warning(tmp_path):
+    for exponent, warned in ((0.3, False), (0.6, True)):  # 72 h has 1.39 or 1.93 times the depth of 24 h
+        rainfall = {"idf": LAW | {"n": exponent}, "storms": 512}
+        assert says(run_study(tmp_path, rainfall=rainfall, **QUICK).summary["warnings"], "1.9 times") == warned
+
+
 def test_a_scenario_with_no_runoff_is_zero_and_spares_the_study(tmp_path):
     tables = QUICK | {"rainfall": {"model": "imera", "storms": 1024}, "report": True}
     results = run_study(tmp_path, scenarios=[{"name": "Sand", "curve_number": 15, "wetness": "dry"}], **tables)
