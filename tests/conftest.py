@@ -11,6 +11,10 @@ from hydrosuite import cli, notes
 from hydrosuite.study.catchment import find_catchment, prepare_terrain, read_surface
 from hydrosuite.study.loading import load_study
 
+# Tests run in several processes at once, so a thread that spins while it waits would take another test's core.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")
 
