@@ -6,13 +6,16 @@ from importlib import resources
 
 import numpy as np
 
-from hydrosuite.arrays import Floats, Ints
+from hydrosuite.arrays import Flags, Floats, Ints
 from hydrosuite.catchment.delineation import Catchment
 from hydrosuite.catchment.surface import fill_uncovered
 from hydrosuite.errors import InputError
 
 # Each built-in legend, with the codes that its publisher uses for no data or unclassified land.
 BUILT_IN = {"corine": (-128, 0, 48, 49, 50, 128, 255, 990, 995, 999), "nlcd": (0, 250), "worldcover": (0,)}
+# The words of a legend's column `kind`, which is blank for all other land.
+LAKE = "lake"
+TOWN = "town"
 _MOST_LISTED = 5  # unknown classes in a message
 
 
@@ -32,6 +35,8 @@ class Legend:
         Each class's Strickler coefficient in m^⅓/s, if the legend has them.
     no_data
         The codes that mark missing or unclassified land.
+    is_lake, is_town
+        Whether each class is inland open water, and whether it is built up; None if the legend does not say.
     """
 
     name: str
@@ -39,6 +44,8 @@ class Legend:
     curve_number: Floats
     strickler: Floats | None
     no_data: tuple[int, ...] = ()
+    is_lake: Flags | None = None
+    is_town: Flags | None = None
 
     def classify(self, catchment: Catchment, labels: list[str], label_index: Ints) -> Ints:
         """Each cell's row of the legend, from its place in a map's list of labels (−1 for no data).
@@ -82,4 +89,6 @@ def built_in_legend(name: str) -> Legend:
         curve_number=np.array([[float(row[f"cn_{group}"]) for group in "abcd"] for _, row in classes]),
         strickler=np.array([float(row["strickler"]) for _, row in classes]),
         no_data=BUILT_IN[name],
+        is_lake=np.array([row["kind"] == LAKE for _, row in classes]),
+        is_town=np.array([row["kind"] == TOWN for _, row in classes]),
     )

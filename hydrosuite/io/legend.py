@@ -1,10 +1,12 @@
 """A user's own table of curve numbers and roughness by land-cover class."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
 from hydrosuite import notes
-from hydrosuite.arrays import Floats
-from hydrosuite.catchment.land_cover import Legend, class_key
+from hydrosuite.arrays import Flags, Floats
+from hydrosuite.catchment.land_cover import LAKE, TOWN, Legend, class_key
 from hydrosuite.catchment.surface import MAX_CURVE_NUMBER, STRICKLER_RANGE
 from hydrosuite.errors import InputError, format_list
 from hydrosuite.io.keys import TableFile
@@ -13,17 +15,24 @@ from hydrosuite.io.tables.table import Table, read_table
 
 _SOIL_GROUPS = "abcd"
 _LEAST_MANNING_N = 1e-9  # so that an n of zero is refused as out of range, and not divided by
+_MISSPELT_LIKENESS = 0.75  # this project's choice: three letters in four
 
 
 def read_legend(source: TableFile) -> Legend:
-    """A legend from the columns `code`, `cn_a` to `cn_d` (or one `cn`), and perhaps `strickler` or `manning_n`."""
+    """A legend from the columns `code`, `cn_a` to `cn_d` (or one `cn`).
+
+    It may also have `strickler` or `manning_n`, and `kind`.
+    """
     with notes.about(source.file.name):
         table = read_table(source)
         codes = _first_named(table, "code", "class code", "value", "id", "class") or table.columns[0]
         keys = [class_key(code) for code in codes]
         is_repeat = np.array([key in keys[:row] for row, key in enumerate(keys)])
         codes.refuse(is_repeat, "is listed twice. Remove one row.")
-        return Legend(source.file.name, tuple(codes), _curve_numbers(table), _strickler(table))
+        curve_number = _curve_numbers(table)
+        strickler = _strickler(table)
+        is_lake, is_town = _lakes_and_towns(table, codes)
+        return Legend(source.file.name, tuple(codes), curve_number, strickler, is_lake=is_lake, is_town=is_town)
 
 
 def _first_named(table: Table, *names: str) -> Column | None:
@@ -60,3 +69,29 @@ def _strickler(table: Table) -> Floats | None:
     low, high = STRICKLER_RANGE
     column.refuse((values < low) | (values > high), f"is out of range: Strickler's k = 1 / n is {low:g} to {high:g}.")
     return values
+
+
+def _lakes_and_towns(table: Table, codes: Column) -> tuple[Flags, Flags] | tuple[None, None]:
+    """Which classes the column `kind` marks as lakes, and which as towns; None for both without such a column.
+
+    A table may have a column of that name for its own ends, so one with other words is left unused. It is refused only
+    if it does mark lakes or towns, and all its other words are misspellings of those two.
+    """
+    column = _first_named(table, "kind")
+    if column is None or column is codes:
+        return None, None
+    words = np.array([cell.casefold() for cell in column])
+    is_lake = words == LAKE
+    is_town = words == TOWN
+    is_unknown = ~is_lake & ~is_town & (words != "")
+    if not is_unknown.any():
+        return is_lake, is_town
+    are_misspelt = all(get_close_matches(word, (LAKE, TOWN), cutoff=_MISSPELT_LIKENESS) for word in words[is_unknown])
+    if are_misspelt and (is_lake | is_town).any():
+        column.refuse(is_unknown, f"is not a kind of land. Write {LAKE} or {TOWN}, or leave it blank.")
+    notes.warn(
+        "legend-kind-unused",
+        f"The column '{column.name}' has other words than {LAKE} and {TOWN}, such as '{words[is_unknown][0]}', so it "
+        "was not used. To mark lakes and towns, leave it blank for every other class.",
+    )
+    return None, None
