@@ -16,7 +16,7 @@ ORDINARY_STRICKLER = 20.0
 # The next two are this project's choices. `Timing.kinematic` rescales all the times, so they set only the pattern.
 CHANNEL_AREA_KM2 = 0.1
 # A channel's width over the root of its drained area, both in metres: 3 m at 1 km², and 30 m at 100 km².
-_CHANNEL_WIDTH_RATIO = 0.003
+CHANNEL_WIDTH_RATIO = 0.003
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def summed_times_h(catchment: Catchment, land_strickler: Floats | float, channel
     """
     is_channel = channels.cells(catchment)
     strickler = np.where(is_channel, channels.strickler, land_strickler)
-    width_ratio = np.where(is_channel, _CHANNEL_WIDTH_RATIO, 1.0)
+    width_ratio = np.where(is_channel, CHANNEL_WIDTH_RATIO, 1.0)
     intensity_m_s = REFERENCE_INTENSITY_MM_H / MM_PER_M / SECONDS_PER_HOUR
     flow_per_width_m2_s = intensity_m_s * np.sqrt(catchment.drained_area_m2) / width_ratio
     # The grid's own step lengths differ from these in the last bit, which moves fitted flood tails in the 7th digit.
