@@ -55,6 +55,7 @@ class _SavedModel(TypedDict):
     generator: Literal["observed", "beta", "paper"]
     time_step_min: float
     annual_maxima: NotRequired[_SavedMaxima]
+    annual_rain_mm: NotRequired[float]
     # For "beta" and "paper":
     storms_per_year: NotRequired[float]  # null for "paper", which has one storm a year
     mass_curves: NotRequired[_SavedMassCurves]
@@ -79,6 +80,8 @@ def storm_model_data(model: StormModel) -> dict[str, Json]:
         data.update(model.joint.describe(_SIZE_VARIABLES[generator], "duration_h"))
         data["mass_curves"] = asdict(model.mass_curves)
         data["storms_fitted"] = model.storms_fitted
+    if model.annual_rain_mm is not None:
+        data["annual_rain_mm"] = model.annual_rain_mm
     if model.extremes:
         maxima_mm = model.extremes.maxima_mm
         data["annual_maxima"] = {
@@ -132,7 +135,7 @@ def _observed_storms_from(saved: _SavedModel, step_min: float, extremes: Extreme
     if extremes is None or not hyetographs_mm or not all(are_storms):
         raise ValueError("it needs annual maxima, and storms with rain")
     longest_h = float(saved.get("longest_duration_h", SINGLE_STORM_H))
-    return ObservedStormModel(hyetographs_mm, step_min, extremes, longest_h)
+    return ObservedStormModel(hyetographs_mm, step_min, extremes, longest_h, annual_rain_mm=_annual_rain_from(saved))
 
 
 def _copula_storms_from(saved: _SavedModel, step_min: float, extremes: Extremes | None) -> CopulaStormModel:
@@ -141,4 +144,16 @@ def _copula_storms_from(saved: _SavedModel, step_min: float, extremes: Extremes 
     mass_curves = BetaMassCurves(tuple(saved["mass_curves"]["alpha"]), tuple(saved["mass_curves"]["beta"]))
     storms_per_year = float(saved["storms_per_year"]) if saved["generator"] == "beta" else None
     joint = Joint.from_description(cast("dict[str, Json]", saved), size_variable, "duration_h")
-    return CopulaStormModel(joint, mass_curves, step_min, int(saved["storms_fitted"]), storms_per_year, extremes)
+    storms_fitted = int(saved["storms_fitted"])
+    annual_rain_mm = _annual_rain_from(saved)
+    return CopulaStormModel(joint, mass_curves, step_min, storms_fitted, storms_per_year, extremes, annual_rain_mm)
+
+
+def _annual_rain_from(saved: _SavedModel) -> float | None:
+    """The mean annual rain in mm, or None if the file does not have it."""
+    depth_mm = saved.get("annual_rain_mm")
+    if depth_mm is None:
+        return None
+    if type(depth_mm) not in (int, float) or not 0 < depth_mm < np.inf:
+        raise ValueError("its `annual_rain_mm` must be a number above 0")
+    return float(depth_mm)

@@ -55,6 +55,8 @@ class CopulaStormModel(StormModel):
         The rate at which storms come; None if each is the one storm of a year.
     extremes
         The record's annual maxima, if they are known.
+    annual_rain_mm
+        The record's mean annual rain, if it is known. It has no effect on the storms.
     """
 
     joint: Joint
@@ -63,6 +65,7 @@ class CopulaStormModel(StormModel):
     storms_fitted: int
     storms_per_year: float | None = None
     extremes: Extremes | None = None
+    annual_rain_mm: float | None = None
 
     @override
     def generate(self, count: int, seed: int = 1, reduction: Reduction = no_reduction) -> Storms:

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 from hydrosuite import checks
 from hydrosuite.arrays import floats
 from hydrosuite.errors import InputError
+from hydrosuite.rainfall.annual_rain import mean_annual_rain_mm
 from hydrosuite.rainfall.copula_storms import CopulaStormModel
 from hydrosuite.rainfall.durations import ALWAYS_MATCHED_H
 from hydrosuite.rainfall.extremes import Extremes
@@ -55,7 +56,8 @@ def fit_storm_model(
     Returns
     -------
     StormModel
-        The fitted model.
+        The fitted model. Its `annual_rain_mm` is the mean total of the usable years, averaged over the gauges. A
+        missing step counts as the mean of its calendar month.
 
     Raises
     ------
@@ -109,7 +111,10 @@ def _listed_records(records: RainRecord | Sequence[RainRecord]) -> list[RainReco
 def _fit_observed(region: Region, extremes: Extremes) -> ObservedStormModel:
     """The model of a region's large storms, with its wet spells held ready for `spanning`."""
     hyetographs_mm = [depth_mm.round(DEPTH_DECIMALS) for depth_mm in region.hyetographs(region.large_storms())]
-    return ObservedStormModel(hyetographs_mm, region.time_step_min, extremes, spells=region.wet_spells())
+    annual_rain_mm = mean_annual_rain_mm(region)
+    return ObservedStormModel(
+        hyetographs_mm, region.time_step_min, extremes, spells=region.wet_spells(), annual_rain_mm=annual_rain_mm
+    )
 
 
 def _fit_copula(region: Region, extremes: Extremes, one_a_year: bool) -> CopulaStormModel:
@@ -134,4 +139,7 @@ def _fit_copula(region: Region, extremes: Extremes, one_a_year: bool) -> CopulaS
         joint = Joint(sizes, durations, copula)
         storms_per_year = len(storms) / len(region.maxima)
     mass_curves = BetaMassCurves.fit(hyetographs_mm)
-    return CopulaStormModel(joint, mass_curves, region.time_step_min, len(storms), storms_per_year, extremes)
+    annual_rain_mm = mean_annual_rain_mm(region)
+    return CopulaStormModel(
+        joint, mass_curves, region.time_step_min, len(storms), storms_per_year, extremes, annual_rain_mm
+    )

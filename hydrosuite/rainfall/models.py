@@ -43,10 +43,13 @@ class StormModel(ABC):
         The step of the rain behind the model. Its storms say nothing true of shorter bursts.
     extremes
         The annual maxima of the record that it was fitted to, to check it against; None if there was no record.
+    annual_rain_mm
+        The mean annual rain of that record; None if there was no record, or if it holds only part of the rain.
     """
 
     time_step_min: float
     extremes: Extremes | None
+    annual_rain_mm: float | None = None
 
     @abstractmethod
     def generate(self, count: int, seed: int = 1, reduction: Reduction = no_reduction) -> Storms:

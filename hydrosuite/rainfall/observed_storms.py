@@ -53,6 +53,8 @@ class ObservedStormModel(MatchedStormModel):
         All durations up to this are matched. Longer ones are matched only where a tenth of the storms last as long.
     spells
         The wet spells that are not among the storms yet, for `spanning` to add.
+    annual_rain_mm
+        The record's mean annual rain, if it is known. It has no effect on the storms.
     """
 
     hyetographs_mm: list[Floats]
@@ -60,6 +62,7 @@ class ObservedStormModel(MatchedStormModel):
     extremes: Extremes
     longest_h: float = SINGLE_STORM_H
     spells: WetSpells | None = None
+    annual_rain_mm: float | None = None
 
     @cached_property
     def _patterns(self) -> Patterns:
@@ -95,7 +98,7 @@ class ObservedStormModel(MatchedStormModel):
             hyetographs_mm += self.spells.hyetographs_mm[hours]
         extremes = Extremes(maxima_mm, self.time_step_min)
         return ObservedStormModel(
-            hyetographs_mm, self.time_step_min, extremes, duration_h, self.spells.without(added_h)
+            hyetographs_mm, self.time_step_min, extremes, duration_h, self.spells.without(added_h), self.annual_rain_mm
         )
 
     @override
