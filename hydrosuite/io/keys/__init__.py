@@ -13,6 +13,7 @@ from hydrosuite.io.keys.files import IdfFile as IdfFile
 from hydrosuite.io.keys.files import InputFile as InputFile
 from hydrosuite.io.keys.files import MapFile as MapFile
 from hydrosuite.io.keys.files import PairsFile as PairsFile
+from hydrosuite.io.keys.files import PeaksFile as PeaksFile
 from hydrosuite.io.keys.files import RainFile as RainFile
 from hydrosuite.io.keys.files import ReservoirFile as ReservoirFile
 from hydrosuite.io.keys.files import SeriesFile as SeriesFile
@@ -25,6 +26,7 @@ from hydrosuite.io.keys.values import NonNegative as NonNegative
 from hydrosuite.io.keys.values import Number as Number
 from hydrosuite.io.keys.values import Positive as Positive
 from hydrosuite.io.keys.values import Text as Text
+from hydrosuite.io.keys.values import find_file as find_file
 from hydrosuite.io.keys.values import is_number as is_number
 from hydrosuite.io.keys.values import is_word as is_word
 from hydrosuite.io.keys.values import listed as listed

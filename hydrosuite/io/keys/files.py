@@ -136,6 +136,15 @@ class PairsFile(TableFile):
     volume_column: Text | None = None
 
 
+class PeaksFile(TableFile):
+    """The annual peaks of many gauges, one peak a row."""
+
+    unit: str
+    name_column: Text | None = None
+    time_column: Text | None = None  # of years or dates
+    column: Text | None = None  # of peaks
+
+
 class ReservoirFile(TableFile):
     """Storage, and perhaps outflow, against stage."""
 

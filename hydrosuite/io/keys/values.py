@@ -23,15 +23,19 @@ def local_file(value: object, info: ValidationInfo) -> Path:
     """The absolute path of an existing file, given relative to the study's folder. Backslashes count as slashes."""
     if not isinstance(value, str | Path):
         raise ValueError(f"{value!r} is not a file name. Write it in quotes.")
-    text = str(value).strip().replace("\\", "/")
+    return find_file(str(value), Path((info.context or {}).get("folder", "")), "the study file")
+
+
+def find_file(name: str, folder: Path, named_in: str) -> Path:
+    """The absolute path of an existing file. `named_in` describes the file that names it, which is in `folder`."""
+    text = name.strip().replace("\\", "/")
     if _REMOTE_ADDRESS.match(text):
         raise ValueError(f"'{text}' is not a local file. Download it, and give its path.")
-    folder = Path((info.context or {}).get("folder", ""))
     path = folder / Path(text).expanduser()
     if text and path.exists():
         return path.absolute()
     siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-    remedy = suggest(path.name, siblings, "Paths are relative to the study file.")
+    remedy = suggest(path.name, siblings, f"Paths are relative to {named_in}.")
     raise ValueError(f"there is no file {path}. {remedy}")
 
 

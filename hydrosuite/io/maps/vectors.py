@@ -1,5 +1,6 @@
 """Reading and writing points, lines and polygons."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,15 +17,17 @@ from hydrosuite.arrays import Floats
 from hydrosuite.errors import InputError, format_list, suggest
 from hydrosuite.io.keys import MapFile, TableFile
 from hydrosuite.io.maps.crs import WGS84_EPSG, settle_crs
-from hydrosuite.io.tables.column import normalise_name
-from hydrosuite.io.tables.table import read_table
+from hydrosuite.io.tables.column import Column, name_without_unit, normalise_name
+from hydrosuite.io.tables.table import Table, read_table
 
 Geometry = Literal["Point", "LineString", "Polygon"]  # each includes its "Multi" form
 
+# The words that head a table's coordinates.
+X_WORDS = r"x|lon(?!gest)\w*|lng|east\w*"
+Y_WORDS = r"y|lat\w*|north\w*"
+
 _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
-_X_WORDS = r"x|lon\w*|lng|east\w*"
-_Y_WORDS = r"y|lat\w*|north\w*"
 _MOST_LISTED_FIELDS = 50  # more than messages usually list, since the user must choose among them
 
 
@@ -37,8 +40,20 @@ def is_vector(path: Path) -> bool:
         return path.suffix.lower() == ".shp"
 
 
+def is_table(path: Path) -> bool:
+    """Whether the file is a table in text, perhaps packed, or in a workbook, and not a vector layer."""
+    name = path.name.lower().removesuffix(".gz").removesuffix(".zip")
+    return name.endswith(_TABLE_SUFFIXES) and not is_vector(path)
+
+
 def read_features(source: MapFile, geometry: Geometry, crs: pyproj.CRS) -> gpd.GeoDataFrame:
     """The features of one kind, converted to a coordinate system. A layer that has no system is taken to be in it."""
+    frame = read_layer(source, geometry)
+    return convert_features(frame, settle_crs(frame.crs, source.crs, crs), crs)
+
+
+def read_layer(source: MapFile, geometry: Geometry) -> gpd.GeoDataFrame:
+    """The features of one kind, as they are stored."""
     try:
         with warnings.catch_warnings(action="ignore"):
             layer = _choose_layer(source, geometry)
@@ -51,8 +66,11 @@ def read_features(source: MapFile, geometry: Geometry, crs: pyproj.CRS) -> gpd.G
     if not fitting.all():
         rows = format_list(frame.index[~fitting] + 1)
         notes.warn("features-left-out", f"Rows with no {geometry} geometry were left out: {rows}.")
-    frame = frame[fitting]
-    own = settle_crs(frame.crs, source.crs, crs)
+    return frame[fitting]
+
+
+def convert_features(frame: gpd.GeoDataFrame, own: pyproj.CRS, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+    """Features that are in the system `own`, converted to another."""
     try:
         return frame.set_crs(own, allow_override=True).to_crs(crs).reset_index(drop=True)
     except pyproj.exceptions.ProjError:
@@ -78,29 +96,45 @@ def _choose_layer(source: MapFile, geometry: Geometry) -> str:
 
 def read_points(source: MapFile, crs: pyproj.CRS) -> gpd.GeoDataFrame:
     """A layer of points, or a table with a column for x and one for y, converted to a coordinate system."""
-    if is_vector(source.file) or source.file.suffix.lower() not in _TABLE_SUFFIXES:
-        return read_features(source, "Point", crs)
-    return _points_from_table(source, crs)
+    if is_table(source.file):
+        return _points_from_table(source, crs)
+    return read_features(source, "Point", crs)
 
 
 def _points_from_table(source: MapFile, crs: pyproj.CRS) -> gpd.GeoDataFrame:
-    """A point for each row of a table, with every column as a field of text, converted to a coordinate system.
-
-    Unless the key `crs` says otherwise, a column headed as latitude means WGS 84, and any other the target system.
-    """
+    """A point for each row of a table, with every column as a field of text, converted to a coordinate system."""
     table = read_table(TableFile(file=source.file, sheet=source.layer))
-    x_columns = table.matching(_X_WORDS, table.numeric())
-    y_columns = table.matching(_Y_WORDS, table.numeric())
+    x_column, y_column = coordinate_columns(table)
+    own = table_crs(y_column, source, crs)
+    points = gpd.points_from_xy(table.complete_numbers(x_column), table.complete_numbers(y_column), crs=own)
+    fields = {column.name: list(column) for column in table.columns if column.name != "geometry"}
+    return gpd.GeoDataFrame(fields, geometry=points).to_crs(crs)
+
+
+def coordinate_columns(table: Table) -> tuple[Column, Column]:
+    """A table's columns of x and y."""
+    x_columns = headed_as(table, X_WORDS)
+    y_columns = headed_as(table, Y_WORDS)
     if len(x_columns) != 1 or len(y_columns) != 1:
         raise InputError(
             f"it has the columns {format_list(table.names)}. Give one pair of coordinates: x and y, or lon and lat."
         )
-    is_latitude = normalise_name(y_columns[0].name).startswith("lat")
+    return x_columns[0], y_columns[0]
+
+
+def headed_as(table: Table, words: str) -> list[Column]:
+    """The columns of numbers with one of some words in their header; or else any whose header is that word alone."""
+    exact = [column for column in table.columns if re.fullmatch(words, name_without_unit(column.name))]
+    return table.matching(words, table.numeric()) or exact
+
+
+def table_crs(y_column: Column, source: MapFile, fallback: pyproj.CRS | None) -> pyproj.CRS:
+    """The system of a table's coordinates: the key `crs`, else WGS 84 if y is headed as latitude, else the DEM's."""
+    is_latitude = normalise_name(y_column.name).startswith("lat")
+    if not (is_latitude or source.crs or fallback):
+        raise InputError(f"the system of its column '{y_column.name}' is unknown. Give lon and lat, or set `crs`.")
     implied_crs = WGS84_EPSG if is_latitude and not source.crs else None
-    own = settle_crs(implied_crs, source.crs, crs)
-    points = gpd.points_from_xy(table.complete_numbers(x_columns[0]), table.complete_numbers(y_columns[0]), crs=own)
-    fields = {column.name: list(column) for column in table.columns if column.name != "geometry"}
-    return gpd.GeoDataFrame(fields, geometry=points).to_crs(crs)
+    return settle_crs(implied_crs, source.crs, fallback)
 
 
 def read_point(source: MapFile, crs: pyproj.CRS) -> tuple[float, float]:

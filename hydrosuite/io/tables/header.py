@@ -6,6 +6,7 @@ counted from 0 within the sample. The thresholds here are this project's choices
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from hydrosuite.errors import InputError
@@ -64,10 +65,30 @@ class _Sample:
 def find_header(first_rows: list[Row], key_column: int | None = None) -> Header:
     """The header of the table that starts in some rows. The key column is found if it is not given or has no values."""
     sample = _classify(first_rows, key_column)
+    first = _first_data_row(sample)
+    return Header(_column_names(sample, first), first, sample.key_column)
+
+
+def find_named_header(first_rows: list[Row], is_name: Callable[[str], bool]) -> Header:
+    """The header of a table whose first rows of data may have blanks or text in any column, even the key's.
+
+    It is the row above the data with most cells that `is_name` knows. Only rows of units lie between it and the data.
+    """
+    sample = _classify(first_rows, None)
+    first = _first_data_row(sample)
+    name_counts = {row: sum(map(is_name, sample.rows[row])) for row in reversed(range(first))}
+    if any(name_counts.values()):
+        header = max(name_counts, key=name_counts.__getitem__)
+        below = range(header + 1, first)
+        first = next((row for row in below if not _is_units(sample.rows[row], sample.key_column)), first)
+    return Header(_column_names(sample, first), first, sample.key_column)
+
+
+def _first_data_row(sample: _Sample) -> int:
+    """The first row that has a key and is no title, or any damaged rows right above it."""
     first = next(row for row in range(len(sample.rows)) if sample.has_key(row))
     first = _skip_values_in_titles(sample, first)
-    first = _include_damaged_rows(sample, first)
-    return Header(_column_names(sample, first), first, sample.key_column)
+    return _include_damaged_rows(sample, first)
 
 
 def _classify(first_rows: list[Row], key_column: int | None) -> _Sample:

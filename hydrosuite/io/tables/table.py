@@ -1,7 +1,7 @@
 """The one reader under every series, lookup and reservoir table."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -12,7 +12,7 @@ from hydrosuite.arrays import Flags, Floats
 from hydrosuite.errors import InputError, format_list, suggest
 from hydrosuite.io.keys import TableFile
 from hydrosuite.io.tables.column import Column, name_without_unit, normalise_name
-from hydrosuite.io.tables.header import Header, find_header
+from hydrosuite.io.tables.header import Header, find_header, find_named_header
 from hydrosuite.io.tables.numbers import NumberReader, evident_decimal_mark
 from hydrosuite.io.tables.rows import BLANKS, SAMPLE_ROWS, Row, is_value, text_rows
 from hydrosuite.io.tables.text import is_workbook, read_text
@@ -21,6 +21,8 @@ from hydrosuite.io.tables.workbook import sheet_rows
 MAX_ROWS = 50_000_000  # this project's limit, so that memory does not run out: 95 years at one row a minute
 _BLOCK_ROWS = 200  # more would set off the garbage collector, which triples the time
 _FOOTER_ROWS = 10  # this project's choice: a closing run of this many rows with no key is damage, and no footer
+_SUMMARY_LABEL = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|count|min|max|minimum|maximum)\W*", re.IGNORECASE)
+_MARK_BEFORE_DIGIT = re.compile(r"[.,]\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +99,15 @@ class Table:
 
     def numbers(self, column: Column, word_values: dict[str, float] | None = None) -> Floats:
         """A column's values, NaN where they are missing. `word_values` gives lower-case words that stand for one."""
+        values = self.numbers_or_infinity(column, word_values)
+        column.refuse(np.isinf(values), "is not a number. Correct it, or list it under `missing`.")
+        return values
+
+    def numbers_or_infinity(self, column: Column, word_values: dict[str, float] | None = None) -> Floats:
+        """As `numbers`, but infinite where a cell is unreadable, for a table in which one row may fail alone."""
         decimal = self.source.decimal or self._decimal_mark(column)
         reader = NumberReader(decimal, self.source.missing, word_values or {})
         values = column.convert(reader.read)
-        column.refuse(np.isinf(values), "is not a number. Correct it, or list it under `missing`.")
         if reader.marks_seen:
             marks = format_list(sorted(reader.marks_seen))
             notes.assume("missing-value-marks", f"In '{column.name}', {marks} was read as a missing value.")
@@ -132,7 +139,9 @@ class Table:
         seen_mark = "," if has_comma else "."
         if seen_mark == usual_mark:
             return seen_mark
-        row = next(row for row, cell in enumerate(column) if "," in cell or "." in cell)
+        row = next((row for row, cell in enumerate(column) if _MARK_BEFORE_DIGIT.search(cell)), None)
+        if row is None:  # the signs are in words, such as "n.a."
+            return usual_mark
         raise column.fault(row, 'may have a decimal mark or a thousands separator. Set `decimal` to "." or ",".')
 
 
@@ -153,6 +162,23 @@ def read_table(source: TableFile) -> Table:
     """Read CSV, text columns or a workbook, as people save them."""
     rows, delimiter = table_rows(source)
     return replace(table_from_rows(rows, source), delimiter=delimiter)
+
+
+def read_named_table(source: TableFile, is_name: Callable[[str], bool]) -> Table:
+    """Read a table whose columns go by their names, and in which any row may have blanks or text in any column.
+
+    `is_name` knows some of the headers. `read_table` would take such a row for the header at the top of the table, and
+    for a footer at its end.
+    """
+    rows, delimiter = table_rows(source)
+    sample = list(islice(rows, SAMPLE_ROWS))
+    header = find_named_header(sample, is_name)
+    table = Table(_gather_columns(header, sample, rows), source, delimiter)
+    table = _selected(_without_closing_remarks(table, min(header.key_column, len(table.columns) - 1)))
+    numeric = table.numeric()
+    if delimiter == BLANKS and len(numeric) > 1:
+        _refuse_short_rows(numeric[0], numeric[-1])
+    return table
 
 
 def table_rows(source: TableFile) -> tuple[Iterator[Row], str]:
@@ -231,13 +257,35 @@ def _without_footer(table: Table, key: Column) -> Table:
     """The table without closing rows such as "Total" or "Source", which have no value in the key column."""
     last_cells = "\n".join(key.blocks[-2:]).split("\n")[-_FOOTER_ROWS:]  # the last block alone may be too short
     footer_count = next((count for count, cell in enumerate(reversed(last_cells)) if is_value(cell)), 0)
+    return _without_last_rows(table, footer_count)
+
+
+def _without_closing_remarks(table: Table, key_column: int) -> Table:
+    """The table without closing rows that hold no value, or that are labelled as a total or the like."""
+
+    def is_data(cells: tuple[str, ...]) -> bool:
+        """Whether a row is one of the table's own."""
+        label, *others = [cell for cell in cells if cell] or [""]
+        if is_value(cells[key_column]):
+            return label.casefold() != "total"  # beside a key, "Max" may well be a name
+        return any(map(is_value, others)) and not _SUMMARY_LABEL.fullmatch(label)
+
+    last_cells = ["\n".join(column.blocks[-2:]).split("\n")[-_FOOTER_ROWS:] for column in table.columns]
+    last_rows = list(zip(*last_cells, strict=True))
+    footer_count = next((count for count, cells in enumerate(reversed(last_rows)) if is_data(cells)), 0)
+    return _without_last_rows(table, footer_count)
+
+
+def _without_last_rows(table: Table, footer_count: int) -> Table:
+    """The table without a footer of so many rows, and a warning if there is one."""
     if not footer_count:
         return table
+    lines = table.columns[0].lines
     notes.warn(
         "table-footer-left-out",
-        f"The last {footer_count} row(s), from line {key.lines[-footer_count]}, are not data and were left out.",
+        f"The last {footer_count} row(s), from line {lines[-footer_count]}, are not data and were left out.",
     )
-    return table.take(np.arange(key.lines.size) < key.lines.size - footer_count)
+    return table.take(np.arange(lines.size) < lines.size - footer_count)
 
 
 def _selected(table: Table) -> Table:
