@@ -3,11 +3,11 @@
 import calendar
 import math
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -142,7 +142,9 @@ def _records(table: Table, names: Column, times: Column, peaks: Column) -> dict[
     records = defaultdict(list)
     seen = set()
     repeated_lines = []
-    for name, row in zip(names, map(_Row, peaks.lines.tolist(), times, peaks, values.tolist()), strict=True):
+    for name, row in zip(
+        _one_spelling(names), map(_Row, peaks.lines.tolist(), times, peaks, values.tolist()), strict=True
+    ):
         content = name, row.time, row.peak
         if row.time and content in seen:
             repeated_lines.append(row.line)
@@ -154,6 +156,16 @@ def _records(table: Table, names: Column, times: Column, peaks: Column) -> dict[
             "peaks-repeated", f"Line(s) {format_list(repeated_lines)} repeat an earlier row, and were left out."
         )
     return records
+
+
+def _one_spelling(names: Column) -> list[str]:
+    """The names, with the commonest spelling for those that look alike, so that an odd blank cannot split a record."""
+    by_look: dict[str, str] = {}
+    spellings = {}
+    for name, _ in Counter(names).most_common():
+        look = " ".join(unicodedata.normalize("NFC", name).split())
+        spellings[name] = by_look.setdefault(look, name)
+    return [spellings[name] for name in names]
 
 
 def _present(rows: list[_Row]) -> list[_Row]:
@@ -274,13 +286,11 @@ def _fitting_calendars(rows: list[_Row], readings: Mapping[bool, Mapping[str, da
             years = ((months + months_to_january) // _MONTHS_PER_YEAR).tolist()
             if len(set(years)) == len(years):
                 fitting[_Calendar(day_first, start_month)] = years
-        first, second = min(
-            pairwise(np.argsort(months)), key=lambda pair: months[pair[1]] - months[pair[0]], default=(0, 0)
-        )
-        fault = (
-            "its peaks are not annual maxima, as some year holds two whichever month it starts in "
-            f"(the closest are {rows[first].time} and {rows[second].time})"
-        )
+        if not fitting:
+            order = np.argsort(months)
+            closest = np.diff(months[order]).argmin()
+            pair = " and ".join(rows[row].time for row in order[closest : closest + 2])
+            fault = f"its peaks are not annual maxima: some year holds two, whichever month it starts in (see {pair})"
     if not fitting:
         raise _RecordError(fault)
     return fitting

@@ -91,6 +91,11 @@ def test_an_exact_repeat_is_dropped_with_a_note(read, noted):
     assert says(noted.assumptions, "Line(s) 4 repeat")
 
 
+def test_an_odd_blank_in_a_name_does_not_split_a_record(read):
+    peaks = read("name,year,peak\nUpper\xa0Tay,1987,1\nUpper Tay,1988,2\nUpper Tay,1989,3\n")
+    assert listed(peaks) == {"Upper Tay": [(1987, 1), (1988, 2), (1989, 3)]}
+
+
 def test_a_peak_with_no_name_is_refused(read):
     with pytest.raises(InputError, match=r"line 3.*names no gauge"):
         read("name,year,peak\nA,1987,5\n,1988,6\n")

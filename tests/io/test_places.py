@@ -114,6 +114,11 @@ def test_a_bad_row_fails_alone_wherever_it_is(read, position, cells, words):
     assert [(row.point, row.values, row.fault) for row in rows] == [((9, 45), {"area_km2": 12}, None)] * 2
 
 
+def test_a_subheading_is_left_out_with_a_warning(read, noted):
+    assert [row.name for row in read("name,lon,lat\nNorthern district,,\nA,9,45\n").rows] == ["A"]
+    assert noted.warning_codes == ["table-subheading-left-out"]
+
+
 def test_a_first_row_of_text_alone_is_not_the_header(read):
     first, second = read("name,area_km2,curve_number\nA,large,high\nB,12,70\n").rows
     assert "'large' is not a number" in first.fault

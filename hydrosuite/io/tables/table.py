@@ -174,7 +174,8 @@ def read_named_table(source: TableFile, is_name: Callable[[str], bool]) -> Table
     sample = list(islice(rows, SAMPLE_ROWS))
     header = find_named_header(sample, is_name)
     table = Table(_gather_columns(header, sample, rows), source, delimiter)
-    table = _selected(_without_closing_remarks(table, min(header.key_column, len(table.columns) - 1)))
+    table = _without_closing_remarks(table, min(header.key_column, len(table.columns) - 1))
+    table = _selected(_without_subheadings(table))
     numeric = table.numeric()
     if delimiter == BLANKS and len(numeric) > 1:
         _refuse_short_rows(numeric[0], numeric[-1])
@@ -258,6 +259,17 @@ def _without_footer(table: Table, key: Column) -> Table:
     last_cells = "\n".join(key.blocks[-2:]).split("\n")[-_FOOTER_ROWS:]  # the last block alone may be too short
     footer_count = next((count for count, cell in enumerate(reversed(last_cells)) if is_value(cell)), 0)
     return _without_last_rows(table, footer_count)
+
+
+def _without_subheadings(table: Table) -> Table:
+    """The table without opening rows that have one cell of text and nothing else, and a warning if there are any."""
+    filled_rows = ([cell for cell in cells if cell] for cells in zip(*table.columns, strict=True))
+    count = next((row for row, cells in enumerate(filled_rows) if len(cells) > 1 or any(map(is_value, cells))), 0)
+    if not count:
+        return table
+    lines = table.columns[0].lines
+    notes.warn("table-subheading-left-out", f"Line(s) {format_list(lines[:count])} hold no data, and were left out.")
+    return table.take(np.arange(lines.size) >= count)
 
 
 def _without_closing_remarks(table: Table, key_column: int) -> Table:
