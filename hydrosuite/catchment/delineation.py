@@ -109,6 +109,11 @@ class Catchment:
         """Length of the longest flow path, in km."""
         return float(self.path_length_m.max()) / M_PER_KM
 
+    @property
+    def mean_height_m(self) -> float:
+        """The mean elevation above the outlet, in m."""
+        return float(self.mean(self.elevation_m) - self.elevation_m[0])
+
     @cached_property
     def longest_path(self) -> Ints:
         """The entries of the cells on the longest flow path, from its source to the outlet."""

@@ -19,7 +19,7 @@ def map_features(catchment: Catchment) -> dict[str, gpd.GeoDataFrame]:
     # A reach's last cell is a junction, which drains the other branch too.
     drained_area_m2 = [catchment.drained_area_m2[reach[-2]] for reach in reaches]
     layers = {
-        "outline": {"area_km2": [catchment.area_km2], "geometry": [_outline(catchment)]},
+        "outline": {"area_km2": [catchment.area_km2], "geometry": [outline(catchment)]},
         "streams": {
             "drained_area_km2": [area_m2 / M2_PER_KM2 for area_m2 in drained_area_m2],
             "length_km": [np.ptp(catchment.path_length_m[reach]) / M_PER_KM for reach in reaches],
@@ -37,7 +37,7 @@ def map_features(catchment: Catchment) -> dict[str, gpd.GeoDataFrame]:
     return {name: gpd.GeoDataFrame(columns, crs=catchment.grid.crs) for name, columns in layers.items()}
 
 
-def _outline(catchment: Catchment) -> shapely.MultiPolygon:
+def outline(catchment: Catchment) -> shapely.MultiPolygon:
     """The boundary along the sides of the cells. Parts that touch only at a corner are polygons of their own."""
     inside = catchment.to_grid(1) == 1
     parts = features.shapes(inside.astype(np.uint8), inside, transform=catchment.grid.transform)

@@ -9,6 +9,7 @@ from scipy import ndimage
 from hydrosuite import checks, notes
 from hydrosuite.arrays import Floats
 from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import AnyCatchment, DescribedCatchment, on_dem
 from hydrosuite.errors import InputError
 from hydrosuite.units import MM_PER_M, SECONDS_PER_HOUR
 
@@ -48,7 +49,7 @@ class Surface:
     doi:10.5194/nhess-14-1819-2014
     """
 
-    catchment: Catchment
+    catchment: AnyCatchment
     curve_number_weight: Floats
     strickler_weight: Floats
     mean_curve_number: float
@@ -56,9 +57,9 @@ class Surface:
 
     def __post_init__(self) -> None:
         """Convert and check the fields."""
-        checks.instance(self.catchment, "catchment", Catchment, "`delineate`")
+        _check_catchment(self.catchment)
         for name in ("curve_number_weight", "strickler_weight"):
-            weights = checks.as_numeric_array(getattr(self, name), name, self.catchment.row.shape)
+            weights = checks.as_numeric_array(getattr(self, name), name, self.catchment.cell_area_m2.shape)
             object.__setattr__(self, name, checks.numbers(weights, name, above=0))
         for name in ("mean_curve_number", "mean_strickler"):
             checks.number_field(self, name, above=0)
@@ -123,19 +124,19 @@ class Surface:
         Wooding (1965), A hydraulic model for the catchment-stream problem: 1. Kinematic wave theory, J. Hydrol. 3,
         254–267; as used by Candela, Brigandì and Aronica (2014), eq. 16. doi:10.5194/nhess-14-1819-2014
         """
-        catchment = self.catchment
+        catchment = on_dem(self.catchment, "Wooding's travel time", "Choose another `timing`.")
         intensity_m_s = checks.numbers(intensity_mm_h, "intensity_mm_h", above=0)[()] / MM_PER_M / SECONDS_PER_HOUR
         resistance = (catchment.path_length_m / catchment.path_mean(self.strickler)) ** 0.6
         return resistance * catchment.path_slope**-0.3 * intensity_m_s**INTENSITY_EXPONENT / SECONDS_PER_HOUR
 
 
-def build_surface(catchment: Catchment, curve_number: ArrayLike, strickler: ArrayLike) -> Surface:
+def build_surface(catchment: AnyCatchment, curve_number: ArrayLike, strickler: ArrayLike) -> Surface:
     """Give a catchment's cells their curve numbers and roughness.
 
     Parameters
     ----------
     catchment
-        From `delineate`. Its `from_grid` gives one value for each cell from a map.
+        From `delineate`, whose `from_grid` gives one value for each cell from a map; or a `DescribedCatchment`.
     curve_number
         The SCS curve number, above 0 and at most 100: one number, or one for each cell.
     strickler
@@ -160,7 +161,7 @@ def build_surface(catchment: Catchment, curve_number: ArrayLike, strickler: Arra
     >>> round(surface.mean_curve_number, 1)
     72.0
     """
-    checks.instance(catchment, "catchment", Catchment, "`delineate`")
+    _check_catchment(catchment)
     curve_number = _per_cell(catchment, curve_number, "curve_number")
     strickler = _per_cell(catchment, strickler, "strickler")
     bad = ~((curve_number > 0) & (curve_number <= MAX_CURVE_NUMBER))
@@ -177,15 +178,21 @@ def build_surface(catchment: Catchment, curve_number: ArrayLike, strickler: Arra
             f"Give values from {low:g} to {high:g}; Strickler's k is 1 / Manning's n."
         )
     mean_curve_number = catchment.mean(curve_number)
-    mean_strickler = catchment.mean(catchment.path_mean(strickler))
+    mean_strickler = catchment.mean(catchment.path_mean(strickler) if isinstance(catchment, Catchment) else strickler)
     return Surface(
         catchment, curve_number / mean_curve_number, strickler / mean_strickler, mean_curve_number, mean_strickler
     )
 
 
-def _per_cell(catchment: Catchment, values: ArrayLike, name: str) -> Floats:
+def _check_catchment(catchment: object) -> None:
+    """Refuse anything but a mapped or a described catchment."""
+    if not isinstance(catchment, DescribedCatchment):
+        checks.instance(catchment, "catchment", Catchment, "`delineate`")
+
+
+def _per_cell(catchment: AnyCatchment, values: ArrayLike, name: str) -> Floats:
     """One double-precision value for each cell, from that many or from one number, which is not copied out."""
-    return checks.as_broadcast(checks.as_floats(values, name), name, catchment.row.shape)
+    return checks.as_broadcast(checks.as_floats(values, name), name, catchment.cell_area_m2.shape)
 
 
 def fill_uncovered(catchment: Catchment, values: Floats, what: str) -> Floats:

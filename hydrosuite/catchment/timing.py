@@ -8,6 +8,14 @@ import numpy as np
 from hydrosuite import checks, notes
 from hydrosuite.arrays import Floats
 from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import (
+    SUMMED_PATTERN,
+    WOODING_PATTERN,
+    AnyCatchment,
+    DescribedCatchment,
+    on_dem,
+    time_pattern,
+)
 from hydrosuite.catchment.kinematic import ORDINARY_STRICKLER, Channels, summed_times_h
 from hydrosuite.catchment.surface import INTENSITY_EXPONENT, Surface
 from hydrosuite.errors import InputError
@@ -29,15 +37,24 @@ _STEEP_SLOPE_RATIO = 2
 _REPORTED_TIME_RATIO = 1.01  # leaving out a fall is put on record if it lengthens Giandotti's time by more than this
 
 
-def giandotti_time_h(catchment: Catchment, left_out_m: float = 0.0) -> float:
+def giandotti_time_h(catchment: AnyCatchment, left_out_m: float = 0.0) -> float:
     """Giandotti's concentration time, (4 √A + 1.5 L) / (0.8 √H) hours.
 
     A is the area in km², L the longest path in km, and H the mean height above the outlet in m. H is less `left_out_m`,
     and is at least that of a plane at `min_slope`.
     """
-    least_height_m = catchment.min_slope * catchment.longest_path_km * M_PER_KM / 2
-    height_m = max(catchment.mean(catchment.elevation_m) - catchment.elevation_m[0] - left_out_m, least_height_m)
-    return float((4 * np.sqrt(catchment.area_km2) + 1.5 * catchment.longest_path_km) / (0.8 * np.sqrt(height_m)))
+    path_km = catchment.longest_path_km
+    if path_km is None or catchment.mean_height_m is None:
+        raise InputError(
+            "The catchment has no timing. Give `longest_path_km` and `mean_height_m`, or `timing` in hours."
+        )
+    height_m = max(catchment.mean_height_m - left_out_m, least_height_m(path_km, catchment.min_slope))
+    return float((4 * np.sqrt(catchment.area_km2) + 1.5 * path_km) / (0.8 * np.sqrt(height_m)))
+
+
+def least_height_m(longest_path_km: float, min_slope: float) -> float:
+    """The mean height of a plane at the least slope, in m, which is the floor of that in Giandotti's time."""
+    return min_slope * longest_path_km * M_PER_KM / 2
 
 
 def _kirpich_time_h(catchment: Catchment) -> float:
@@ -47,25 +64,30 @@ def _kirpich_time_h(catchment: Catchment) -> float:
     return float(0.0195 * length_m**0.77 * slope**-0.385 / MINUTES_PER_HOUR)
 
 
-def _nrcs_time_h(surface: Surface) -> float:
+def _nrcs_time_h(catchment: Catchment, curve_number: Floats) -> float:
     """The NRCS watershed lag over 0.6, which is a concentration time of L^0.8 (1000/CN − 9)^0.7 / (1140 √Y) hours.
 
     L is the longest path in ft, CN the mean curve number, and Y the mean land slope in per cent.
     """
-    catchment = surface.catchment
     length_ft = catchment.longest_path_km * M_PER_KM / M_PER_FOOT
-    retention_term = (1000 / catchment.mean(surface.curve_number) - 9) ** 0.7
+    retention_term = (1000 / catchment.mean(curve_number) - 9) ** 0.7
     slope_percent = 100 * catchment.mean_land_slope
     return float(length_ft**0.8 * retention_term / (1140 * np.sqrt(slope_percent)))
 
 
 def concentration_times_h(surface: Surface) -> dict[str, float]:
-    """Wooding's longest travel time at the reference intensity, and three formulas, by the name of their rule."""
+    """Wooding's longest travel time at the reference intensity, and three formulas, by the name of their rule.
+
+    A described catchment has Giandotti's alone, and that only if it has a path and a height.
+    """
+    catchment = surface.catchment
+    if isinstance(catchment, DescribedCatchment):
+        return {"giandotti": giandotti_time_h(catchment)} if catchment.longest_path_km else {}
     return {
         "wooding": float(surface.travel_time_h().max()),
-        "giandotti": giandotti_time_h(surface.catchment),
-        "kirpich": _kirpich_time_h(surface.catchment),
-        "nrcs": _nrcs_time_h(surface),
+        "giandotti": giandotti_time_h(catchment),
+        "kirpich": _kirpich_time_h(catchment),
+        "nrcs": _nrcs_time_h(catchment, surface.curve_number),
     }
 
 
@@ -83,6 +105,18 @@ def final_drop_m(catchment: Catchment) -> float:
     final_reach_m = min(_FINAL_REACH_M, span_m[0])
     fall_m = np.interp(final_reach_m, distance_m, height_m)
     return float(max(fall_m - _STEEP_SLOPE_RATIO * usual_slope * final_reach_m, 0))
+
+
+def _giandotti_above_final_drop_h(catchment: Catchment) -> float:
+    """Giandotti's time without any steep fall at the outlet, which is put on record if it matters."""
+    drop_m = final_drop_m(catchment)
+    giandotti_h = giandotti_time_h(catchment, drop_m)
+    if giandotti_h > _REPORTED_TIME_RATIO * giandotti_time_h(catchment):
+        notes.assume(
+            "fall-at-outlet-left-out",
+            f"A steep fall of {drop_m:.3g} m just above the outlet was left out of the catchment's relief.",
+        )
+    return giandotti_h
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +165,8 @@ class Timing:
             - "giandotti", "kirpich", "nrcs" or a number of hours fixes the longest time for all storms.
             - "adaptive" makes it Giandotti's at the reference intensity, and shorter when the rain over that time is
               harder.
+
+            "wooding", "kirpich" and "nrcs" need a DEM.
         channels
             Where channels begin and how rough they are; by default `Channels()`. Only "kinematic" uses them.
 
@@ -164,12 +200,17 @@ class Timing:
             raise InputError(f"'{rule}' is no timing. Use {', '.join(get_args(TimingRule))}, or a number of hours.")
         if rule == "kinematic":
             return cls.kinematic(surface, Channels() if channels is None else channels)
-        wooding_h = surface.travel_time_h()
+        if rule in ("wooding", "kirpich", "nrcs"):
+            on_dem(surface.catchment, f'`timing = "{rule}"`', 'Use "kinematic", "adaptive", "giandotti" or hours.')
+        is_described = isinstance(surface.catchment, DescribedCatchment)
+        wooding_h = time_pattern(WOODING_PATTERN) if is_described else surface.travel_time_h()
         if rule == "wooding":
             return cls(wooding_h)
         if rule == "adaptive":
             longest_h = giandotti_time_h(surface.catchment)
             return cls(wooding_h * (longest_h / wooding_h.max()), intensity_window_h=longest_h)
+        if rule == "giandotti":
+            rule = giandotti_time_h(surface.catchment)
         longest_h = concentration_times_h(surface)[rule] if isinstance(rule, str) else rule
         return cls(wooding_h * (longest_h / wooding_h.max()), intensity_exponent=0.0)
 
@@ -195,16 +236,15 @@ class Timing:
         """
         catchment = checks.instance(surface, "surface", Surface, "`build_surface`").catchment
         checks.instance(channels, "channels", Channels, "`Channels(area_km2, strickler)`")
-        drop_m = final_drop_m(catchment)
-        giandotti_h = giandotti_time_h(catchment, drop_m)
-        if giandotti_h > _REPORTED_TIME_RATIO * giandotti_time_h(catchment):
-            notes.assume(
-                "fall-at-outlet-left-out",
-                f"A steep fall of {drop_m:.3g} m just above the outlet was left out of the catchment's relief.",
-            )
-        ordinary_h = summed_times_h(catchment, ORDINARY_STRICKLER, replace(channels, strickler=ORDINARY_STRICKLER))
-        factor = MEAN_TRAVEL_SHARE * giandotti_h / catchment.mean(ordinary_h)
-        travel_time_h = factor * summed_times_h(catchment, surface.strickler, channels)
+        if isinstance(catchment, DescribedCatchment):
+            giandotti_h = giandotti_time_h(catchment)
+            ordinary_h = time_pattern(SUMMED_PATTERN)
+            unscaled_h = ordinary_h * (surface.mean_strickler / ORDINARY_STRICKLER) ** ROUGHNESS_EXPONENT
+        else:
+            giandotti_h = _giandotti_above_final_drop_h(catchment)
+            ordinary_h = summed_times_h(catchment, ORDINARY_STRICKLER, replace(channels, strickler=ORDINARY_STRICKLER))
+            unscaled_h = summed_times_h(catchment, surface.strickler, channels)
+        travel_time_h = MEAN_TRAVEL_SHARE * giandotti_h / catchment.mean(ordinary_h) * unscaled_h
         return cls(
             travel_time_h,
             intensity_window_h=INTENSITY_WINDOW_SHARE * giandotti_h,

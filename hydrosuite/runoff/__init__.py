@@ -3,6 +3,7 @@
 from hydrosuite.runoff.calibration import Calibration, calibrate
 from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.runoff.compose import runoff_model
+from hydrosuite.runoff.descriptors import Descriptors
 from hydrosuite.runoff.events import Event
 from hydrosuite.runoff.losses import CurveNumberLoss, LossMethod
 from hydrosuite.runoff.model import RunoffModel
@@ -12,11 +13,15 @@ from hydrosuite.runoff.protocol import Runoff
 from hydrosuite.runoff.scenarios import Scenario
 from hydrosuite.runoff.settings import RunoffSettings
 from hydrosuite.runoff.transforms import TimeArea, Transform
+from hydrosuite.runoff.ungauged import Adjustment, Correction
 
 __all__ = [
+    "Adjustment",
     "Calibration",
     "CatchmentModel",
+    "Correction",
     "CurveNumberLoss",
+    "Descriptors",
     "Event",
     "LossMethod",
     "ParameterSets",

@@ -1,7 +1,7 @@
-"""A mapped catchment with its runoff settings, from which runoff models are made at any time step."""
+"""A catchment with its runoff settings, from which runoff models are made at any time step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,30 +9,37 @@ import numpy as np
 from hydrosuite import checks, notes
 from hydrosuite.arrays import Floats, Ints
 from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import AnyCatchment
 from hydrosuite.catchment.surface import MAX_CURVE_NUMBER, STRICKLER_RANGE, Surface
 from hydrosuite.catchment.timing import ROUGHNESS_EXPONENT, Timing
 from hydrosuite.errors import InputError
-from hydrosuite.runoff import losses
+from hydrosuite.runoff import losses, ungauged
 from hydrosuite.runoff.cells import MAX_CLASSES
 from hydrosuite.runoff.compose import runoff_model
+from hydrosuite.runoff.descriptors import Descriptors
 from hydrosuite.runoff.losses import CurveNumberLoss, LossMethod
 from hydrosuite.runoff.protocol import Runoff
 from hydrosuite.runoff.scenarios import Scenario
 from hydrosuite.runoff.settings import RunoffSettings
 from hydrosuite.runoff.time_steps import natural_time_step_min
 from hydrosuite.runoff.transforms import TimeArea, Transform
+from hydrosuite.runoff.ungauged import Adjustment, Correction
 
 LossMaker = Callable[["CatchmentModel"], LossMethod]
 TransformMaker = Callable[["CatchmentModel"], Transform]
 
 
 def curve_number_loss(model: "CatchmentModel") -> CurveNumberLoss:
-    """The default loss method: each cell's curve number, converted if the settings say so."""
-    ratio = model.settings.initial_abstraction_ratio
+    """The default loss method: each cell's curve number, after any conversion, adjustment and correction."""
+    ratio = model.adjustment.initial_abstraction_ratio
     curve_number = model.surface.curve_number
     if model.settings.converts_curve_numbers:
         curve_number = losses.for_ratio(curve_number, ratio)
-    return CurveNumberLoss(curve_number, ratio)
+    if model.adjustment.retention_factor != 1 or model.correction.retention_factor != 1:
+        table_mm = losses.retention_mm(curve_number)
+        adjusted_mm = ungauged.adjusted_retention_mm(table_mm, model.adjustment.retention_factor)
+        curve_number = losses.curve_number(adjusted_mm * model.correction.retention_factor)
+    return CurveNumberLoss(curve_number, ratio * model.correction.abstraction_factor)
 
 
 def time_area(model: "CatchmentModel") -> TimeArea:
@@ -54,6 +61,10 @@ class CatchmentModel:
         From a study's keys, a calibration or a scenario.
     make_loss, make_transform
         Functions that give this model's `LossMethod` and `Transform`. They are called again after every change.
+    descriptors
+        What else is known of the place, by which the ungauged default adjusts the model.
+    correction
+        By nearby gauges; it applies after that adjustment.
     """
 
     mapped: Surface
@@ -61,6 +72,8 @@ class CatchmentModel:
     settings: RunoffSettings
     make_loss: LossMaker = curve_number_loss
     make_transform: TransformMaker = time_area
+    descriptors: Descriptors = field(default_factory=Descriptors)
+    correction: Correction = field(default_factory=Correction)
 
     @classmethod
     def of(
@@ -68,6 +81,7 @@ class CatchmentModel:
         surface: Surface,
         settings: RunoffSettings | None = None,
         *,
+        descriptors: Descriptors | None = None,
         make_loss: LossMaker = curve_number_loss,
         make_transform: TransformMaker = time_area,
     ) -> "CatchmentModel":
@@ -79,17 +93,29 @@ class CatchmentModel:
             From `build_surface`.
         settings
             By default those of a study with no [runoff].
+        descriptors
+            The annual rain, baseflow index, lakes and towns, as far as they are known.
         make_loss, make_transform
             Functions from the model to its `LossMethod` and its `Transform`; by default curve numbers and time-area.
 
         Returns
         -------
         CatchmentModel
-            Ready for `simulate_floods`.
+            Ready for `simulate_floods`. Its `baseflow_m3s` goes under those floods.
+
+        Examples
+        --------
+        >>> from hydrosuite.catchment import DescribedCatchment, build_surface
+        >>> surface = build_surface(DescribedCatchment(11.9, 6.2, 140), curve_number=74, strickler=20)
+        >>> model = CatchmentModel.of(surface, descriptors=Descriptors(annual_rain_mm=1800))
+        >>> model.adjustment.retention_factor < 0.5
+        True
         """
         checks.instance(surface, "surface", Surface, "`build_surface`")
         settings = RunoffSettings() if settings is None else settings
         checks.instance(settings, "settings", RunoffSettings, "`RunoffSettings(wetness=...)` or the like")
+        descriptors = Descriptors() if descriptors is None else descriptors
+        checks.instance(descriptors, "descriptors", Descriptors, "`Descriptors(annual_rain_mm=...)` or the like")
         checks.function(make_loss, "make_loss", "from the model to a `LossMethod`")
         checks.function(make_transform, "make_transform", "from the model to a `Transform`")
         # A calibration or a scenario may carry the means beyond these limits, so only those that are given are checked.
@@ -98,10 +124,10 @@ class CatchmentModel:
         if settings.mean_strickler is not None:
             lowest, highest = STRICKLER_RANGE
             checks.number(settings.mean_strickler, "mean_strickler", at_least=lowest, at_most=highest)
-        return cls(surface, _mapped_timing(surface, settings), settings, make_loss, make_transform)
+        return cls(surface, _mapped_timing(surface, settings), settings, make_loss, make_transform, descriptors)
 
     @property
-    def catchment(self) -> Catchment:
+    def catchment(self) -> AnyCatchment:
         """The cells."""
         return self.mapped.catchment
 
@@ -111,10 +137,26 @@ class CatchmentModel:
         return self.mapped.rescaled(self.settings.mean_curve_number, self.settings.mean_strickler)
 
     @cached_property
+    def adjustment(self) -> Adjustment:
+        """What the ungauged default changes, under the settings' `adjust`."""
+        return ungauged.adjustment(self.descriptors, self.settings, self.catchment.area_km2, self.unadjusted_lag_h)
+
+    @cached_property
     def timing(self) -> Timing:
-        """The travel times. Under any rule, a mean Strickler coefficient above the mapped one shortens them."""
-        smoothness = self.surface.mean_strickler / self.mapped.mean_strickler
-        return self.mapped_timing.scaled(smoothness**ROUGHNESS_EXPONENT)
+        """The travel times, with the adjustment's storage in their recession, and after any correction."""
+        timing = self._unadjusted_timing
+        stored = replace(timing, recession_h=timing.recession_h + self.adjustment.storage_h)
+        return stored.scaled(self.correction.time_factor)
+
+    @property
+    def unadjusted_lag_h(self) -> float:
+        """The lag of the timing's rule alone, in hours, to which the storage of valleys, soil and lakes is scaled."""
+        return self.catchment.mean(self._unadjusted_timing.travel_time_h) + self._unadjusted_timing.recession_h
+
+    @property
+    def baseflow_m3s(self) -> float:
+        """The steady flow under every flood that the descriptors give, after any correction, in m³/s."""
+        return self.adjustment.baseflow_m3s * self.correction.baseflow_factor
 
     @property
     def mean_curve_number(self) -> float:
@@ -229,9 +271,10 @@ class CatchmentModel:
             wetness=scenario.wetness or self.settings.wetness,
             time_step_min=scenario.time_step_min or self.settings.time_step_min,
         )
+        changed = replace(self, settings=settings, descriptors=scenario.descriptors or self.descriptors)
         if (surface := scenario.surface) is None:
-            return replace(self, settings=settings)
-        if surface.catchment.row.size != self.catchment.row.size:
+            return changed
+        if surface.catchment.cell_area_m2.size != self.catchment.cell_area_m2.size:
             raise InputError("The scenario's `surface` is that of another catchment. Build it on this model's.")
         settings = replace(
             settings,
@@ -240,7 +283,7 @@ class CatchmentModel:
             ),
             mean_strickler=_scaled_alike(surface.mean_strickler, self.mapped.mean_strickler, settings.mean_strickler),
         )
-        changed = replace(self, mapped=surface, mapped_timing=_mapped_timing(surface, settings), settings=settings)
+        changed = replace(changed, mapped=surface, mapped_timing=_mapped_timing(surface, settings), settings=settings)
         scaled_mean = settings.mean_curve_number or surface.mean_curve_number
         if not np.isclose(surface.mean_curve_number, scaled_mean):
             notes.warn(
@@ -255,6 +298,12 @@ class CatchmentModel:
             )
         return changed
 
+    @cached_property
+    def _unadjusted_timing(self) -> Timing:
+        """The mapped times. Under any rule, a mean Strickler coefficient above the mapped one shortens them."""
+        smoothness = self.surface.mean_strickler / self.mapped.mean_strickler
+        return self.mapped_timing.scaled(smoothness**ROUGHNESS_EXPONENT)
+
     @property
     def _has_curve_number_losses(self) -> bool:
         """Whether the loss method is the default one, to which the settings of curve numbers apply."""
@@ -264,7 +313,7 @@ class CatchmentModel:
 def _mapped_timing(surface: Surface, settings: RunoffSettings) -> Timing:
     """The travel times over a surface by the settings' rule. The kinematic one puts its channels on record."""
     channels = settings.channels
-    if settings.timing == "kinematic":
+    if settings.timing == "kinematic" and isinstance(surface.catchment, Catchment):
         extent = surface.catchment.extent(channels.cells(surface.catchment))
         notes.assume(
             "kinematic-channels",

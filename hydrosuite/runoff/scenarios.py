@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hydrosuite import checks
 from hydrosuite.catchment.surface import Surface
+from hydrosuite.runoff.descriptors import Descriptors
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +21,20 @@ class Scenario:
         "dry", "average", "wet" or "random"; None keeps the present one.
     time_step_min
         The step of the runoff in minutes. None keeps a given one, and otherwise follows the new response time.
+    descriptors
+        Those of the changed catchment, as with more towns; None keeps the present ones.
     """
 
     surface: Surface | None = None
     wetness: str | None = None
     time_step_min: float | None = None
+    descriptors: Descriptors | None = None
 
     def __post_init__(self) -> None:
         """Check the fields."""
         if self.surface is not None:
             checks.instance(self.surface, "surface", Surface, "`build_surface`")
+        if self.descriptors is not None:
+            checks.instance(self.descriptors, "descriptors", Descriptors, "`Descriptors(urban_share=...)` or the like")
         if self.time_step_min is not None:
             checks.number_field(self, "time_step_min", above=0)

@@ -1,12 +1,15 @@
 """The settings that turn a mapped surface into a runoff model."""
 
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import Literal, get_args
 
 from hydrosuite import checks
 from hydrosuite.catchment.kinematic import Channels
 from hydrosuite.catchment.timing import TimingRule
+from hydrosuite.errors import InputError
 from hydrosuite.runoff import losses
+
+AdjustmentLevel = Literal["all", "descriptors", "none"]
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,8 @@ class RunoffSettings:
     Parameters
     ----------
     initial_abstraction_ratio
-        The initial abstraction over the potential retention, from 0 to 1.
+        The initial abstraction over the potential retention, from 0 to 1. Naming one leaves the curve numbers
+        unadjusted. None takes the adjusted ratio, or the tables' 0.2.
     convert_curve_numbers
         Whether tabled curve numbers, which assume a ratio of 0.2, are converted when the ratio is 0.05.
     mean_curve_number, mean_strickler
@@ -31,9 +35,12 @@ class RunoffSettings:
         The constant of a linear reservoir at the outlet, in hours.
     time_step_min
         In minutes. By default it follows from the response time.
+    adjust
+        How much of the ungauged default applies: "all" of it; only what the "descriptors" call for; or "none", for
+        plain table curve numbers. None is "all", unless a ratio or another timing is named, and then "descriptors".
     """
 
-    initial_abstraction_ratio: float = losses.INITIAL_ABSTRACTION_RATIO
+    initial_abstraction_ratio: float | None = None
     convert_curve_numbers: bool = True
     mean_curve_number: float | None = None
     mean_strickler: float | None = None
@@ -42,10 +49,16 @@ class RunoffSettings:
     channels: Channels = field(default_factory=Channels)
     storage_h: float = 0.0
     time_step_min: float | None = None
+    adjust: AdjustmentLevel | None = None
 
     def __post_init__(self) -> None:
         """Check the fields."""
-        checks.number(self.initial_abstraction_ratio, "initial_abstraction_ratio", at_least=0, at_most=1)
+        if self.adjust is not None:
+            checks.one_of(self.adjust, "adjust", get_args(AdjustmentLevel))
+        if self.initial_abstraction_ratio is not None:
+            checks.number(self.initial_abstraction_ratio, "initial_abstraction_ratio", at_least=0, at_most=1)
+            if self.adjust == "all":
+                raise InputError('`adjust = "all"` sets its own `initial_abstraction_ratio`. Remove one of the two.')
         checks.instance(self.convert_curve_numbers, "convert_curve_numbers", bool, "True or False")
         checks.instance(self.channels, "channels", Channels, "`Channels(area_km2, strickler)`")
         if isinstance(self.timing, str):
@@ -57,6 +70,12 @@ class RunoffSettings:
         for name in ("mean_curve_number", "mean_strickler", "time_step_min"):
             if (value := getattr(self, name)) is not None:
                 checks.number(value, name, above=0)
+
+    @property
+    def adjustment_level(self) -> AdjustmentLevel:
+        """`adjust`, or the default that follows from the other settings."""
+        names_a_method = self.timing != "kinematic" or self.initial_abstraction_ratio is not None
+        return self.adjust or ("descriptors" if names_a_method else "all")
 
     @property
     def converts_curve_numbers(self) -> bool:
