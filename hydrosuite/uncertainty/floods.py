@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from hydrosuite import checks
 from hydrosuite.arrays import Floats, floats
@@ -118,6 +119,23 @@ class FloodBounds:
         else:
             peak_period_y = volume_period_y = checks.number(return_period_y, "return_period_y", above=1)
         return self._of_value(PEAK, peak_m3s, peak_period_y), self._of_value(VOLUME, volume_m3, volume_period_y)
+
+    def baseflow_m3s(self, estimate_m3s: float) -> Interval:
+        """The confidence interval of the baseflow. Each limit goes under the flood at the same limit.
+
+        Parameters
+        ----------
+        estimate_m3s
+            The baseflow under the estimated floods.
+
+        Returns
+        -------
+        Interval
+            In m³/s. Both limits are the estimate, unless the replicates have a `baseflow_log_sd`.
+        """
+        estimate = floats(checks.number(estimate_m3s, "estimate_m3s", at_least=0))
+        factor = np.exp(special.ndtri(0.5 + self.confidence / 2) * self.replicates.baseflow_log_sd)
+        return Interval(estimate / factor, estimate * factor)
 
     def variance_shares(self, return_period_y: float) -> dict[str, dict[str, float]]:
         """Each source of uncertainty's share of the variance of a quantile's logarithm.

@@ -24,11 +24,14 @@ class ReplicateCurves:
         The replicates under each source of uncertainty alone: "record", "runoff" or both.
     combined
         Those under all the sources at once, if there are several.
+    baseflow_log_sd
+        The standard deviation of the logarithm of the baseflow, if that is estimated too.
     """
 
     central: Floats
     sources: dict[str, Floats]
     combined: Floats | None = None
+    baseflow_log_sd: float = 0.0
 
     @property
     def return_periods_y(self) -> Floats:

@@ -20,6 +20,7 @@ from hydrosuite.runoff.parameter_sets import ParameterSets
 from hydrosuite.stats.samples import systematic_resample
 from hydrosuite.stats.sampling import importance_probabilities
 from hydrosuite.uncertainty.curves import PEAK, VOLUME, sample_curves, scale_by_replicate
+from hydrosuite.uncertainty.model_errors import ModelErrors, retention_sets, with_flow_errors
 from hydrosuite.uncertainty.parameters import uncalibrated_sets
 from hydrosuite.uncertainty.replicates import ReplicateCurves
 
@@ -37,7 +38,7 @@ def storm_replicates(
     generator: StormModel,
     storms: Storms,
     floods: Floods,
-    parameter_sets: ParameterSets | None = None,
+    parameter_sets: ParameterSets | ModelErrors | None = None,
     *,
     reduction: Reduction | None,
     depth_factor: float = 1.0,
@@ -60,7 +61,8 @@ def storm_replicates(
     floods
         From `simulate_floods`, one for each storm.
     parameter_sets
-        Equally likely changes to the model; by default `uncalibrated_sets()`.
+        Equally likely changes to the model, or its errors. The default is `ModelErrors.of` a `CatchmentModel`, and
+        `uncalibrated_sets()` for any other.
     reduction
         The areal reduction that the storms were generated with, or None if they had none. The storms do not show
         it, and the wrong one would shift the bounds, so it has no default.
@@ -100,7 +102,11 @@ def storm_replicates(
     response, retention_factor = response_and_wetness(model, retention_factor, len(storms), seed)
     wetness = retention_by_storm(retention_factor, len(storms))
     _check_floods_follow(response, storms, floods, depth_factor, wetness)
-    variants = _one_by_one(uncalibrated_sets() if parameter_sets is None else parameter_sets)
+    if parameter_sets is None:
+        parameter_sets = ModelErrors.of(model) if isinstance(model, CatchmentModel) else uncalibrated_sets()
+    variants = _one_by_one(
+        retention_sets(parameter_sets) if isinstance(parameter_sets, ModelErrors) else parameter_sets
+    )
     first_storms = storms.take(np.arange(min(_REWEIGHTED_STORMS, len(storms))))
     weights = list(generator.reweighted(first_storms, reduction, _RECORDS, seed))
     if not weights:
@@ -119,7 +125,8 @@ def storm_replicates(
 
     flashy = ParameterSets(retention_factor=wetness * _FLASHY_FACTOR, time_factor=_FLASHY_FACTOR)
     (flashy_sizes,) = flood_sizes(response, first_storms.scaled(depth_factor), [flashy])
-    return reweighted_replicates(floods, np.array(weights), reroute, flashy_sizes[PEAK])
+    replicates = reweighted_replicates(floods, np.array(weights), reroute, flashy_sizes[PEAK])
+    return with_flow_errors(replicates, parameter_sets) if isinstance(parameter_sets, ModelErrors) else replicates
 
 
 def reweighted_replicates(

@@ -1,0 +1,78 @@
+"""Finding the runoff parameters that give a catchment the floods that its gauges call for."""
+
+import numpy as np
+from scipy import optimize
+
+from hydrosuite import notes
+from hydrosuite.arrays import Floats
+from hydrosuite.errors import InputError
+from hydrosuite.rainfall.storms import Storms
+from hydrosuite.runoff.catchment_model import CatchmentModel
+from hydrosuite.runoff.model import RunoffModel
+from hydrosuite.runoff.parameter_sets import ParameterSets
+from hydrosuite.runoff.ungauged import Correction
+from hydrosuite.uncertainty.gauges import direct_index_floods_m3s, log_floods
+
+# These are this project's choices. Two peaks cannot fix four factors, so the smallest change is taken, in these units
+# of each one's logarithm, in the order of the fields of `Correction`. Losses are the least known, and so move most.
+_USUAL_LOG_CHANGE = np.array([0.7, 0.5, 0.45, 0.3])
+_GREATEST_FACTOR = np.array([30.0, 4.0, 8.0, 30.0])
+_PEAK_TOLERANCE = 0.02  # a miss of this share weighs as much as a usual change
+_REPORTED_MISS = 0.1
+_DIFFERENCE_STEP = 0.05  # in a logarithm: wide enough to pass over the steps in the quantiles of a sample
+_MOST_ITERATIONS = 12
+
+
+def fit_correction(
+    model: CatchmentModel, storms: Storms, factors: Floats, known_baseflow_m3s: float | None, seed: int
+) -> Correction:
+    """The smallest correction that multiplies an uncorrected model's 2- and 100-year peaks by two factors.
+
+    The baseflow is expected to change as the 2-year flood does, and the other parameters not at all. A known baseflow
+    takes the place of the model's within the corrected peaks, and so does not raise them.
+    """
+    runoff = model.runoff(without_wetness=True)
+    if not isinstance(runoff, RunoffModel):
+        raise InputError("A correction by gauges needs the default `loss` and `transform`. Remove it, or them.")
+    wetness = model.retention_factor(len(storms), seed)
+
+    def log_peaks(log_factors: Floats) -> Floats:
+        """The two peaks on their baseflow, for each row of the logarithms of a correction's factors."""
+        retention, abstraction, time, baseflow = np.exp(np.atleast_2d(log_factors)).T
+        variants = [
+            ParameterSets(
+                retention_factor=wetness * retention[row],
+                initial_abstraction_ratio=runoff.initial_abstraction_ratio * abstraction[row],
+                time_factor=time[row],
+            )
+            for row in range(retention.size)
+        ]
+        baseflow_m3s = model.baseflow_m3s * baseflow[:, None] if known_baseflow_m3s is None else known_baseflow_m3s
+        return log_floods(direct_index_floods_m3s(runoff, storms, variants) + baseflow_m3s)
+
+    limit = np.log(_GREATEST_FACTOR)
+    uncorrected_m3s = direct_index_floods_m3s(runoff, storms, [ParameterSets(retention_factor=wetness)])[0]
+    target = log_floods(uncorrected_m3s + model.baseflow_m3s) + np.log(factors)
+    expected = np.array([0, 0, 0, np.log(factors[0])]).clip(-limit / 2, limit / 2)
+
+    def residuals(log_factors: Floats) -> Floats:
+        misses = (log_peaks(log_factors)[0] - target) / _PEAK_TOLERANCE
+        return np.concatenate([misses, (log_factors - expected) / _USUAL_LOG_CHANGE])
+
+    def jacobian(log_factors: Floats) -> Floats:
+        here, *stepped = log_peaks(log_factors + _DIFFERENCE_STEP * np.eye(limit.size + 1, limit.size, -1))
+        slopes = (np.array(stepped) - here).T / _DIFFERENCE_STEP
+        return np.vstack([slopes / _PEAK_TOLERANCE, np.diag(1 / _USUAL_LOG_CHANGE)])
+
+    best = optimize.least_squares(
+        residuals, expected, jacobian, (-limit, limit), "dogbox", ftol=0.02, xtol=0.01, max_nfev=_MOST_ITERATIONS
+    )
+    log_misses = best.fun[:2] * _PEAK_TOLERANCE
+    if np.abs(log_misses).max() > _REPORTED_MISS:
+        common, rare = np.exp(log_misses)
+        notes.warn(
+            "correction-incomplete",
+            f"No runoff parameters give this rain the floods that the gauges call for. The 2-year flood is "
+            f"{common:.2f} times theirs, and the 100-year {rare:.2f} times. Check the rain, and the gauges' records.",
+        )
+    return Correction(*np.exp(best.x))

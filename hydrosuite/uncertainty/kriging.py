@@ -1,0 +1,121 @@
+"""Carrying the model's errors from gauges to a site, by simple kriging."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hydrosuite.arrays import Floats
+from hydrosuite.uncertainty.gauges import Footprint, Gauge, separation
+from hydrosuite.uncertainty.model_errors import Measured
+
+AT_SITE_SHARE = 0.9  # a gauge that shares this much land with the site measures the site's own floods
+
+
+class Correlogram(NamedTuple):
+    """How alike the model's errors are in two catchments. What the two shares leave goes with the land they share."""
+
+    regional_share: float  # of the variance, which fades over `_REGIONAL_RANGE_KM`
+    local_share: float
+    local_range_km: float
+
+
+FITTED_CORRELOGRAM = Correlogram(0.2, 0.4, 20.0)  # `python -m benchmarks.ungauged` finds these
+_REGIONAL_RANGE_KM = 300.0  # this project's choice: about the breadth of a climate, and of a gauging authority
+# A gauge that differs from its neighbours by more standard deviations than this counts for less, as in Huber's method.
+OUTLYING_SCORE = 2.5
+_REWEIGHTINGS = 3
+# On the prior's standard deviations, where the site has a record of its own. This project's choice: 40 years then set
+# about four fifths of the growth, in place of half, since a calibration is expected to follow its record.
+_AT_SITE_WIDENING = 2.0
+
+
+class Kriged(NamedTuple):
+    """What some gauges say of the logarithmic errors of the common and the rare flood, along the last axis."""
+
+    log_error: Floats  # at the site
+    variance: Floats  # of that
+    weight: Floats  # of each gauge in the common flood's
+    residual: Floats  # each gauge's own error, less what the others predict for it
+    residual_variance: Floats  # that expected of the residual, but for the gauge's own sampling error
+    score: Floats  # each gauge's residual of the common flood, in standard deviations
+    distance_km: Floats  # of each gauge from the site
+    shared: Floats  # the land that it shares with the site, over their union
+
+
+def krige(
+    site: Footprint, gauges: Sequence[Gauge], prior: Measured, correlogram: Correlogram = FITTED_CORRELOGRAM
+) -> Kriged:
+    """The best linear estimate of the errors at a site. The level and the growth of the curve are kriged apart.
+
+    Errors have a mean of zero, so the estimate shrinks to no correction where gauges are few, short or far.
+    """
+    distance_km, shared = separation([site, *(gauge.footprint for gauge in gauges)])
+    correlation = _correlation(distance_km, shared, correlogram)
+    errors = np.array([gauge.log_errors for gauge in gauges]).T
+    sampling = np.array([gauge.sampling_variances for gauge in gauges]).T
+    is_at_site = shared[0, 1:] >= AT_SITE_SHARE
+    if is_at_site.any():
+        prior = prior._replace(level=_AT_SITE_WIDENING * prior.level, growth=_AT_SITE_WIDENING * prior.growth)
+
+    # An outlying gauge gets a variance of its own, in units of the prior's, unless it is the site's own.
+    doubt = np.zeros(len(gauges))
+    for _ in range(_REWEIGHTINGS):
+        level = _solve(correlation, errors[0], sampling[0] / prior.level**2 + doubt)
+        score = level.residual / np.sqrt(level.residual_variance * prior.level**2 + sampling[0])
+        doubt = np.where(is_at_site, 0, np.maximum((score / OUTLYING_SCORE) ** 4 - 1, 0))
+    level = _solve(correlation, errors[0], sampling[0] / prior.level**2 + doubt)
+    growth = _solve(correlation, errors[1], sampling[1] / prior.growth**2 + doubt)
+
+    def both_floods(of_level: Floats | float, of_growth: Floats | float) -> Floats:
+        return np.stack([of_level, np.add(of_level, of_growth)], axis=-1)
+
+    return Kriged(
+        log_error=both_floods(level.estimate, growth.estimate),
+        variance=both_floods(level.variance * prior.level**2, growth.variance * prior.growth**2),
+        weight=level.weight,
+        residual=both_floods(level.residual, growth.residual),
+        residual_variance=both_floods(
+            level.residual_variance * prior.level**2, growth.residual_variance * prior.growth**2
+        ),
+        score=score,
+        distance_km=distance_km[0, 1:],
+        shared=shared[0, 1:],
+    )
+
+
+def _correlation(distance_km: Floats, shared: Floats, correlogram: Correlogram) -> Floats:
+    """The correlation of the errors of each pair of catchments. A gauge at the site is taken to be the site."""
+    regional = correlogram.regional_share * np.exp(-distance_km / _REGIONAL_RANGE_KM)
+    local = correlogram.local_share * np.exp(-distance_km / correlogram.local_range_km)
+    correlation = regional + local + (1 - correlogram.regional_share - correlogram.local_share) * shared
+    twin = 1 + shared[0, 1:].argmax()
+    if shared[0, twin] >= AT_SITE_SHARE:
+        correlation[0, 1:] = correlation[1:, 0] = correlation[twin, 1:]
+    return correlation
+
+
+class _Solution(NamedTuple):
+    """Simple kriging of one error, with variances in units of the prior's."""
+
+    estimate: float
+    variance: float
+    weight: Floats
+    residual: Floats
+    residual_variance: Floats
+
+
+def _solve(correlation: Floats, errors: Floats, noise: Floats) -> _Solution:
+    """Krige at the first row of `correlation` from the rest, whose `errors` are measured with this `noise` variance.
+
+    One inverse gives every leave-one-out residual too (Dubrule 1983).
+    """
+    precision = np.linalg.inv(correlation[1:, 1:] + np.diag(noise))
+    weight = precision @ correlation[0, 1:]
+    return _Solution(
+        estimate=float(weight @ errors),
+        variance=max(float(1 - weight @ correlation[0, 1:]), 0),
+        weight=weight,
+        residual=precision @ errors / precision.diagonal(),
+        residual_variance=np.maximum(1 / precision.diagonal() - noise, 0),
+    )

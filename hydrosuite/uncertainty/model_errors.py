@@ -1,0 +1,159 @@
+"""How far the floods of an ungauged model are from the truth, as measured on gauged catchments."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from hydrosuite import checks
+from hydrosuite.arrays import Floats
+from hydrosuite.floods.peak_volume import FloodModel
+from hydrosuite.runoff.catchment_model import CatchmentModel
+from hydrosuite.runoff.descriptors import GROUND_KEYS
+from hydrosuite.runoff.parameter_sets import ParameterSets
+from hydrosuite.runoff.ungauged import usable_descriptors
+from hydrosuite.uncertainty.curves import PERIODS_Y, model_curves
+from hydrosuite.uncertainty.replicates import ReplicateCurves
+
+INDEX_PERIODS_Y = (2.0, 100.0)  # the "common" and the "rare" flood, at which errors are measured
+Knowledge = Literal["rain and permeability", "rain", "curve number", "tables"]
+_RETENTION_SETS = 12  # each routes a thousand storms; the errors of the flow fill the gaps between them
+_LEAST_REPLICATES = 1200  # so that a 5 % quantile is within about 1 % of the distribution's
+
+
+class Measured(NamedTuple):
+    """Standard deviations of logarithms. The first three split the error for bounds, and the last two for a region."""
+
+    retention: float
+    common_flow: float
+    rare_flow: float
+    level: float  # the whole error of the common flood
+    growth: float  # that of the rare flood over the common one, without the gauges' own sampling error
+
+
+# By what is known of the catchment. `python -m benchmarks.ungauged` finds them.
+MEASURED: dict[Knowledge, Measured] = {
+    "rain and permeability": Measured(0.4, 0.35, 0.4, 0.42, 0.2),
+    "rain": Measured(0.4, 0.5, 0.6, 0.62, 0.4),
+    "curve number": Measured(0.4, 0.6, 0.7, 0.7, 0.45),
+    "tables": Measured(0.4, 0.6, 0.8, 0.8, 0.5),
+}
+
+
+def knowledge(model: CatchmentModel) -> Knowledge:
+    """Which of the measured cases a model is. Under a named timing, permeability does less than was measured."""
+    if model.adjustment.retention_factor == 1:
+        return "tables"
+    case = knowledge_with(usable_descriptors(model.descriptors, model.settings).known)
+    return "rain" if case == "rain and permeability" and model.settings.timing != "kinematic" else case
+
+
+def knowledge_with(descriptor_names: Collection[str]) -> Knowledge:
+    """The case of the whole ungauged default with some descriptors. A baseflow index alone counts as the rain alone."""
+    cases: tuple[Knowledge, ...] = ("curve number", "rain", "rain and permeability")
+    return cases[sum(key in descriptor_names for key in GROUND_KEYS)]
+
+
+@dataclass(frozen=True)
+class ModelErrors:
+    """Lognormal errors of a runoff model, with a median of 1. Each is given as the standard deviation of its logarithm.
+
+    Parameters
+    ----------
+    retention_log_sd
+        Of a factor on the potential retention. It widens the bounds where little of the rain runs off.
+    common_log_sd, rare_log_sd
+        Of a further factor on the peak, volume and baseflow of the 2-year flood, and on those of the 100-year flood.
+
+    Examples
+    --------
+    >>> from hydrosuite import stats
+    >>> from hydrosuite.floods import FloodModel
+    >>> from hydrosuite.uncertainty import FloodBounds
+    >>> joint = stats.Joint(stats.margins.Gumbel(100, 30), stats.margins.Lognormal(15, 0.5), stats.copulas.Gumbel(2))
+    >>> model = FloodModel(joint)
+    >>> lower, upper = FloodBounds(model, ModelErrors(0, 0.3, 0.4).replicates(model)).peak_m3s(100)
+    >>> float(lower.round(-1)), float(upper.round(-1))  # 238 m³/s, over and times exp(1.645 × 0.4)
+    (120.0, 460.0)
+    """
+
+    retention_log_sd: float
+    common_log_sd: float
+    rare_log_sd: float
+
+    def __post_init__(self) -> None:
+        """Convert and check the fields."""
+        for name in vars(self):
+            checks.number_field(self, name, at_least=0)
+
+    @classmethod
+    def of(cls, model: CatchmentModel) -> "ModelErrors":
+        """The errors that were measured for uncalibrated models that know as much as this one.
+
+        Parameters
+        ----------
+        model
+            Its descriptors and its `adjust` choose among the cases of docs/ungauged-accuracy.md.
+
+        Returns
+        -------
+        ModelErrors
+            For `storm_replicates`.
+        """
+        measured = MEASURED[knowledge(checks.instance(model, "model", CatchmentModel, "`CatchmentModel.of`"))]
+        return cls(measured.retention, measured.common_flow, measured.rare_flow)
+
+    def replicates(self, model: FloodModel) -> ReplicateCurves:
+        """A model's curves under the errors of the flow alone. That of the retention needs `storm_replicates`.
+
+        Parameters
+        ----------
+        model
+            The fitted floods.
+
+        Returns
+        -------
+        ReplicateCurves
+            With the one source "runoff".
+        """
+        central = model_curves(checks.instance(model, "model", FloodModel, "`fit_flood_model`"))
+        return with_flow_errors(ReplicateCurves(central, {"runoff": central[None]}), self)
+
+
+def retention_sets(errors: ModelErrors) -> ParameterSets:
+    """Equally likely factors on the retention, whose logarithms have exactly the errors' standard deviation."""
+    scores = special.ndtri((np.arange(_RETENTION_SETS) + 0.5) / _RETENTION_SETS)
+    return ParameterSets(retention_factor=np.exp(errors.retention_log_sd * scores / scores.std()))
+
+
+def with_flow_errors(replicates: ReplicateCurves, errors: ModelErrors) -> ReplicateCurves:
+    """The replicates of the runoff, and of all sources at once, each multiplied by the errors of the flow."""
+    log_sd = _flow_log_sd(errors)
+    return replace(
+        replicates,
+        sources=replicates.sources | {"runoff": _scattered(replicates.sources["runoff"], log_sd)},
+        combined=None if replicates.combined is None else _scattered(replicates.combined, log_sd),
+        baseflow_log_sd=errors.common_log_sd,
+    )
+
+
+def _flow_log_sd(errors: ModelErrors) -> Floats:
+    """The flow's error at each of `PERIODS_Y`. If it grows with rarity, it goes on growing beyond the rare flood."""
+    common_y, rare_y = INDEX_PERIODS_Y
+    rarity = np.maximum(np.log(PERIODS_Y / common_y) / np.log(rare_y / common_y), 0)
+    added_variance = errors.rare_log_sd**2 - errors.common_log_sd**2
+    if added_variance < 0:
+        rarity = np.minimum(rarity, 1)
+    return np.sqrt(errors.common_log_sd**2 + added_variance * rarity**2)
+
+
+def _scattered(curves: Floats, log_sd: Floats) -> Floats:
+    """Copies of some replicate curves, each times a lognormal factor with the same normal score at every period.
+
+    Multiples of the golden ratio give the copies of each curve, and all copies together, evenly spread scores.
+    """
+    copies = curves.repeat(-(-_LEAST_REPLICATES // len(curves)), axis=0)
+    probability = (np.arange(len(copies)) + 0.5) * (np.sqrt(5) - 1) / 2 % 1
+    return copies * np.exp(special.ndtri(probability)[:, None, None] * log_sd)
