@@ -93,7 +93,8 @@ def show_results(results: "ResultsFolder") -> None:
 
     summary = results.typed_summary
     if catchment := summary.catchment:
-        show_line(f"Catchment: {catchment.area_km2:.4g} km², longest path {catchment.longest_path_km:.3g} km")
+        path = f", longest path {catchment.longest_path_km:.3g} km" if catchment.longest_path_km else ""
+        show_line(f"Catchment: {catchment.area_km2:.4g} km²{path}")
     if batch := summary.batch:
         show_line(f"{batch.outlets - batch.failed} of {batch.outlets} outlets done; see outlets.csv")
     for answer in answer_tables(results):

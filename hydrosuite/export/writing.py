@@ -85,7 +85,7 @@ def _with_study_details(options: Options, summary: Summary) -> Options:
     The outlet is the default `point` only if the DEM is projected, since no model's grid is in degrees.
     """
     catchment = summary.catchment
-    if catchment is None:
+    if catchment is None or catchment.outlet is None:
         return replace(options, name=summary.name, lon_lat=None)
     point = options.point
     is_projected = catchment.outlet != catchment.outlet_lon_lat

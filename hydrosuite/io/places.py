@@ -91,6 +91,14 @@ def place_columns(source: MapFile) -> frozenset[str]:
         return frozenset(_known_columns(table))
 
 
+def listed_idf_files(source: MapFile) -> list[Path]:
+    """The IDF tables that the rows name and that exist, found as quietly as `place_columns`."""
+    with notes.discard(because="the file will be read again"), notes.about(source.file.name):
+        table, _ = _read_fields(source, None)
+        column = _known_columns(table).get("idf")
+        return [] if column is None else list(_idf_files(column, source.file.parent, {}).values())
+
+
 def read_places(source: MapFile, name_field: str | None, crs: pyproj.CRS | None) -> Places:
     """The rows of a layer of points or of a table. A bad row gets a `fault`, and does not stop the others.
 

@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from hydrosuite.arrays import Floats
-from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import AnyCatchment
 from hydrosuite.floods.clusters import Cluster
 from hydrosuite.floods.diagnostics import Dependence
 from hydrosuite.floods.hydrograph import Hydrograph
@@ -19,10 +19,12 @@ from hydrosuite.reservoir.dam import Dam
 from hydrosuite.reservoir.routing import Routed
 from hydrosuite.reservoir.sizing import SpillwaySizing
 from hydrosuite.results.summary_sections import (
+    AdjustmentSummary,
     BestSet,
     ConfluenceSummary,
     FloodSize,
     FloodsSummary,
+    RegionSummary,
     ShapeSummary,
     UncertaintySummary,
 )
@@ -38,7 +40,7 @@ ResolvedKeys = Mapping[tuple[str | int, ...], Mapping[str, Json]]
 class MappedCatchment:
     """The cells; and, unless only the terrain was asked for, their runoff parameters."""
 
-    catchment: Catchment
+    catchment: AnyCatchment
     model: CatchmentModel | None = None
     concentration_times_h: dict[str, float] | None = None  # by each formula
 
@@ -73,6 +75,14 @@ class CalibrationFit:
 
 
 @dataclass(frozen=True, eq=False)
+class RegionFit:
+    """What a region's gauges did, and a row for each that was used, if any was."""
+
+    summary: RegionSummary
+    gauges: pd.DataFrame | None
+
+
+@dataclass(frozen=True, eq=False)
 class Rainfall:
     """The storms as they fall on the catchment. One given storm has no generator."""
 
@@ -98,6 +108,8 @@ class SourceDetails:
 
     catchment: MappedCatchment | None = None
     calibration: CalibrationFit | None = None
+    adjustment: AdjustmentSummary | None = None
+    region: RegionFit | None = None
     rainfall: Rainfall | None = None
     storm_flood: StormFlood | None = None
     confluence: ConfluenceSummary | None = None
@@ -204,7 +216,7 @@ class OutletsTable:
     """The main results of a batch's outlets, and where each one's own results are waiting."""
 
     outlets: gpd.GeoDataFrame
-    outlines: gpd.GeoDataFrame
+    outlines: gpd.GeoDataFrame | None  # described catchments have none
     finished_folders: Mapping[str, Path]  # by their place in the batch's folder
 
 

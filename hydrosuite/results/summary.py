@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from hydrosuite.results.summary_sections import (
+    AdjustmentSummary,
     BatchSummary,
     CalibrationSummary,
     CatchmentSummary,
@@ -11,6 +12,7 @@ from hydrosuite.results.summary_sections import (
     FloodsSummary,
     HydrographSummary,
     RainfallSummary,
+    RegionSummary,
     ReservoirSummary,
     ScenarioSummary,
     Section,
@@ -26,6 +28,8 @@ class Findings(Section):
 
     catchment: CatchmentSummary | None = None
     calibration: CalibrationSummary | None = None
+    adjustment: AdjustmentSummary | None = None
+    region: RegionSummary | None = None
     rainfall: RainfallSummary | None = None
     confluence: ConfluenceSummary | None = None
     floods: FloodsSummary | None = None
@@ -82,5 +86,7 @@ class Summary(Findings, Heading):
     @property
     def baseflow_m3s(self) -> float:
         """The steady flow that is included in the peaks and hydrographs, in m³/s."""
+        if self.adjustment:
+            return self.adjustment.steps[-1].baseflow_m3s
         baseflow_m3s = self.settings_of("runoff").get("baseflow_m3s")
         return float(baseflow_m3s) if isinstance(baseflow_m3s, int | float) else 0.0

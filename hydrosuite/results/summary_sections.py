@@ -58,19 +58,24 @@ def _field_as_json(value: object) -> Json:
 
 
 class CatchmentSummary(Section):
-    """The catchment's size and place; and, if its surface was mapped, its mean curve number and its timing."""
+    """The catchment's size and place; and, if its surface was mapped, its mean curve number and its timing.
+
+    One without a DEM has none of the fields from `cells` to `mean_elevation_m`, and may have its centroid instead.
+    """
 
     area_km2: float
-    longest_path_km: float
-    cells: int
-    cell_size_m: float
-    outlet: tuple[float, float]
-    outlet_lon_lat: tuple[float, float] | None  # None on a local grid that is not tied to the Earth
-    metres_per_unit: tuple[float, float]
-    crs: str
-    snap_distance_m: float
-    outlet_elevation_m: float
-    mean_elevation_m: float
+    longest_path_km: float | None = None
+    mean_height_m: float | None = None
+    centroid_lon_lat: tuple[float, float] | None = None
+    cells: int | None = None
+    cell_size_m: float | None = None
+    outlet: tuple[float, float] | None = None
+    outlet_lon_lat: tuple[float, float] | None = None  # None on a local grid too, which is not tied to the Earth
+    metres_per_unit: tuple[float, float] | None = None
+    crs: str | None = None
+    snap_distance_m: float | None = None
+    outlet_elevation_m: float | None = None
+    mean_elevation_m: float | None = None
     mean_curve_number: float | None = None
     mean_strickler: float | None = None
     concentration_time_h: float | None = None
@@ -81,7 +86,56 @@ class CatchmentSummary(Section):
 
     @override
     def _written_as_null(self) -> tuple[str, ...]:
-        return ("outlet_lon_lat",)
+        return () if self.outlet is None else ("outlet_lon_lat",)
+
+
+class AdjustmentStep(Section):
+    """The runoff parameters once a term is added to those before it, and what that term alone did to two peaks."""
+
+    term: str  # "tables", "default", a descriptor's key, or "region"
+    value: float | None = None  # this and the next are a descriptor's
+    source: str | None = None
+    initial_abstraction_ratio: float
+    retention_factor: float
+    lag_h: float
+    baseflow_m3s: float
+    peak_ratio_T2: float | None = None
+    peak_ratio_T100: float | None = None
+
+
+class AdjustmentSummary(Section):
+    """The ungauged default, term by term. The last step is the model that made the floods."""
+
+    level: str
+    steps: list[AdjustmentStep]
+    unused: list[str]
+
+
+class LeftOutGauge(Section):
+    """A gauge of a region that could not be used."""
+
+    name: str
+    reason: str
+
+
+class RegionSummary(Section):
+    """How well the model and the gauges predict the gauges; and for one site, its correction."""
+
+    gauges: int
+    further_gauges: int  # usable, but too far from the site to be run
+    left_out: list[LeftOutGauge]
+    error_factor_T2: float | None = None
+    error_factor_T100: float | None = None
+    leave_one_out_error_factor_T2: float | None = None
+    leave_one_out_error_factor_T100: float | None = None
+    site_lon_lat: tuple[float, float] | None = None
+    at_site: list[str] | None = None
+    factor_T2: float | None = None
+    factor_T100: float | None = None
+    retention_factor: float | None = None
+    abstraction_factor: float | None = None
+    time_factor: float | None = None
+    baseflow_factor: float | None = None
 
 
 class DepthCheck(Section):

@@ -3,12 +3,13 @@
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hydrosuite import notes
 from hydrosuite.errors import InputError
 from hydrosuite.io.maps.rasters import linked_files
+from hydrosuite.io.places import listed_idf_files
 from hydrosuite.io.tables.text import read_text
 from hydrosuite.notes import Notes
 from hydrosuite.results.export_ledger import checksum
@@ -34,14 +35,18 @@ class LoadedStudy:
     notes: Notes
 
     @classmethod
-    def of(cls, path: Path, *other_inputs: Path) -> "LoadedStudy":
-        """Read a study file. Any other inputs come last among the checksums."""
+    def of(cls, path: Path) -> "LoadedStudy":
+        """Read a study file."""
         with notes.collect() as noted:
             study = load_study(path)
             if study.note:
                 notes.warn("study-note", study.note)
-        files = [path.absolute(), *input_files(study), *other_inputs]
+        files = [path.absolute(), *input_files(study)]
         return cls(study, path.absolute().parent, {file: checksum(file) for file in files}, noted)
+
+    def with_inputs(self, *files: Path) -> "LoadedStudy":
+        """The same, with the checksums of further files that a run reads."""
+        return replace(self, checksums=self.checksums | {file: checksum(file) for file in files})
 
 
 def load_study(path: Path) -> Study:
@@ -60,7 +65,7 @@ def load_study(path: Path) -> Study:
 
 def input_files(study: Study) -> list[Path]:
     """Every file that the study reads: those it names, those they link to, and their companions such as a .prj."""
-    files = []
+    files = listed_idf_files(study.region.gauges) if study.region else []
     for named in _paths_within(study.model_dump()):
         for path in [named, *linked_files(named)]:
             companions = [path.with_suffix(suffix) for suffix in _COMPANIONS]

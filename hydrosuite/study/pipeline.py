@@ -6,13 +6,14 @@ from hydrosuite import notes
 from hydrosuite.results.stage_values import MappedCatchment, ScenarioResult, SourceDetails, StudyResult
 from hydrosuite.study.flood_kinds import AnnualPeaks, FloodPopulation, SingleFlood
 from hydrosuite.study.inputs.dam import read_dam
+from hydrosuite.study.inputs.sites import Site
 from hydrosuite.study.run_options import RunOptions
 from hydrosuite.study.schema import Study, required
 from hydrosuite.study.sources import find_source
 from hydrosuite.study.sources.catchment import CatchmentSource
 from hydrosuite.study.sources.protocol import FloodSource
 from hydrosuite.study.stages.annual_peaks import design_from_peaks
-from hydrosuite.study.stages.catchment import delineate_catchment, describe_catchment, map_catchment
+from hydrosuite.study.stages.catchment import describe_catchment, map_catchment, study_catchment
 from hydrosuite.study.stages.design import design_from_floods
 from hydrosuite.study.stages.reservoir import route_single_flood
 from hydrosuite.study.stages.storms import storms_alone
@@ -52,9 +53,9 @@ def _analysed(source: FloodSource, options: RunOptions) -> StudyResult:
 
 def catchment_only(study: Study, options: RunOptions) -> StudyResult:
     """The catchment's grids and outline. Without curve numbers, those of the terrain alone."""
-    catchment = delineate_catchment(study, options)
+    catchment = study_catchment(study, options)
     if study.has_curve_numbers:
-        mapped = describe_catchment(map_catchment(study, catchment, options))
+        mapped = describe_catchment(map_catchment(study, catchment, None, options))
     else:
         mapped = MappedCatchment(catchment)
     return StudyResult(SourceDetails(catchment=mapped))
@@ -63,13 +64,13 @@ def catchment_only(study: Study, options: RunOptions) -> StudyResult:
 def calibration_only(study: Study, options: RunOptions) -> StudyResult:
     """The calibration, and the grids of its best set."""
     required(study.calibration, "calibration")
-    source = CatchmentSource.on_cells(study, delineate_catchment(study, options), None, options)
+    source = CatchmentSource.at(Site(study, study_catchment(study, options), None), None, options)
     return StudyResult(source.details)
 
 
 def storms_only(study: Study, options: RunOptions) -> StudyResult:
     """The fitted model and its storms: over the catchment if the study has one, and otherwise at a point."""
     required(study.rainfall, "rainfall")
-    catchment = delineate_catchment(study, options) if study.catchment else None
-    model = map_catchment(study, catchment, options) if catchment and study.has_curve_numbers else None
+    catchment = study_catchment(study, options) if study.catchment else None
+    model = map_catchment(study, catchment, None, options) if catchment and study.has_curve_numbers else None
     return StudyResult(storms_alone(study, catchment, model, options))

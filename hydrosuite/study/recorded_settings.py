@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 
+from hydrosuite.catchment.delineation import Catchment
 from hydrosuite.io.keys import Keys
 from hydrosuite.json_data import Json, to_json
 from hydrosuite.results.stage_values import ResolvedKeys, StudyResult
 from hydrosuite.study.schema import Study
+from hydrosuite.study.schema.runoff import ScenarioKeys
 
 
 def recorded_settings(study: Study, result: StudyResult, home: Path) -> dict[str, Json]:
@@ -26,7 +28,7 @@ def _chosen_by_run(result: StudyResult) -> ResolvedKeys:
     """The keys whose default could be settled only during the run, such as a time step that suits the catchment."""
     source = result.source
     chosen = dict(source.resolved_keys)
-    if source.catchment:
+    if source.catchment and isinstance(source.catchment.catchment, Catchment):
         chosen["catchment",] = {"snap_radius_m": source.catchment.catchment.snap_radius_m}
     if source.calibration:
         chosen["calibration",] = {"time_step_min": source.calibration.time_step_min}
@@ -35,7 +37,9 @@ def _chosen_by_run(result: StudyResult) -> ResolvedKeys:
     for place, scenario in enumerate(result.scenarios):
         # A scenario's time step and span of storms follow from its own response time, and are keys of its own table.
         tables = scenario.result.source.resolved_keys.values()
-        chosen["scenarios", place] = {key: value for table in tables for key, value in table.items()}
+        chosen["scenarios", place] = {
+            key: value for table in tables for key, value in table.items() if key in ScenarioKeys.model_fields
+        }
     return chosen
 
 

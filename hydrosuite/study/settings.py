@@ -11,29 +11,43 @@ from hydrosuite.floods.peak_volume import FloodModel
 from hydrosuite.floods.sample import Floods
 from hydrosuite.floods.shape_choice import ShapeChoice
 from hydrosuite.runoff.calibration import Calibration
+from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.runoff.parameter_sets import ParameterSets
 from hydrosuite.runoff.settings import RunoffSettings
 from hydrosuite.study.inputs.events import read_event
+from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.calibration import UncertaintyKeys
 from hydrosuite.study.schema.design import DesignKeys
-from hydrosuite.study.schema.runoff import RunoffKeys
 from hydrosuite.study.schema.statistics import StatisticsKeys
-from hydrosuite.uncertainty.parameters import calibrated_sets, uncalibrated_sets
+from hydrosuite.uncertainty.parameters import UNCALIBRATED_RANGE, calibrated_sets, uncalibrated_sets
 from hydrosuite.uncertainty.record import BootstrapBasis
 
 
-def runoff_settings(keys: RunoffKeys) -> RunoffSettings:
-    """The keys of [runoff] that `RunoffSettings` has under the same name, and its channels."""
+def runoff_settings(study: Study) -> RunoffSettings:
+    """The keys of [runoff] that `RunoffSettings` has under the same name, and its channels.
+
+    A calibration needs no adjustment. The whole of it suits floods of a return period, and is no default for one storm.
+    """
+    keys = study.runoff
     same_named = keys.model_dump(include={field.name for field in fields(RunoffSettings)})
     channels = Channels(keys.channel_area_km2, keys.channel_strickler or ORDINARY_STRICKLER)
+    if study.calibration:
+        same_named["adjust"] = "none"
+    elif study.rainfall and study.rainfall.storm:
+        same_named["adjust"] = keys.adjust or "descriptors"
     return RunoffSettings(channels=channels, **same_named)
+
+
+def baseflow_m3s(study: Study, model: CatchmentModel) -> float:
+    """The steady flow under every flood: the study's own, or else that of the catchment's descriptors."""
+    return model.baseflow_m3s if study.runoff.baseflow_m3s is None else study.runoff.baseflow_m3s
 
 
 def parameter_sets(keys: UncertaintyKeys, calibration: Calibration | None) -> ParameterSets:
     """Other runoff parameters that could be right: a calibration's, or else draws from the ranges of [uncertainty]."""
     if calibration:
         return calibrated_sets(calibration)
-    return uncalibrated_sets(keys.retention_factor, keys.time_factor)
+    return uncalibrated_sets(keys.retention_factor or UNCALIBRATED_RANGE, keys.time_factor or UNCALIBRATED_RANGE)
 
 
 def shape_choice(keys: DesignKeys) -> ShapeChoice:

@@ -10,6 +10,7 @@ from hydrosuite.io.keys.base import Keys as Keys
 from hydrosuite.io.keys.base import by_form as by_form
 from hydrosuite.io.keys.files import FlowFile as FlowFile
 from hydrosuite.io.keys.files import IdfFile as IdfFile
+from hydrosuite.io.keys.files import IdfLayout as IdfLayout
 from hydrosuite.io.keys.files import InputFile as InputFile
 from hydrosuite.io.keys.files import MapFile as MapFile
 from hydrosuite.io.keys.files import PairsFile as PairsFile

@@ -67,14 +67,18 @@ def _refuse_remote_sources(path: Path, seen: set[Path]) -> None:
         _refuse_remote_sources((path.parent / source).resolve(), seen | {path})
 
 
-class TableFile(InputFile):
-    """A table in a text file or workbook."""
+class TableLayout(Keys):
+    """How a table in a text file or workbook is to be read."""
 
     sheet: Text | None = None
     where: dict[str, Text] | None = None  # keep the rows whose cell in each named column has this text
     decimal: Literal[".", ","] | None = None
     missing: Texts = []  # marks of a missing value, beside the usual ones
     encoding: Encoding | None = None
+
+
+class TableFile(TableLayout, InputFile):
+    """A table in a text file or workbook."""
 
 
 class SeriesFile(TableFile):
@@ -109,14 +113,22 @@ class StormFile(RainFile):
     crs: Text | None = None  # of a grid
 
 
-class IdfFile(TableFile):
-    """Depths or intensities by duration and return period."""
+class _IdfKeys(TableLayout):
+    """How a table of depths or intensities is to be read."""
 
     unit: str
     durations: Annotated[Literal["rows", "columns"], AnyCase] | None = None
     duration_unit: Annotated[Literal["min", "h", "d"], AnyCase] | None = None
     series: Annotated[Literal["annual", "partial"], AnyCase] | None = None  # annual maxima, or partial duration
     record_years: Annotated[Count, Field(ge=10, le=10_000)] | None = None  # of the record behind the table
+
+
+class IdfLayout(_IdfKeys):
+    """The keys of an IDF table without its file, for the rows of a batch that each name their own."""
+
+
+class IdfFile(_IdfKeys, TableFile):
+    """Depths or intensities by duration and return period."""
 
 
 class FlowFile(SeriesFile):

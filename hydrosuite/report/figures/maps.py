@@ -73,6 +73,8 @@ def map_plots(results: ResultsFolder) -> Iterator[Plot]:
 
 def _from_outlet_km(catchment: CatchmentSummary, points: Floats) -> Floats:
     """Rows of x and y in the DEM's coordinates, as kilometres east and north of the outlet."""
+    assert catchment.outlet  # only a catchment on a DEM has maps
+    assert catchment.metres_per_unit
     return (points - catchment.outlet) * catchment.metres_per_unit / M_PER_KM
 
 

@@ -1,39 +1,34 @@
-"""The catchment's outline and grids, and its calibration."""
+"""The catchment's outline and grids, its calibration, and its region's gauges."""
 
+import geopandas as gpd
 import numpy as np
 
 from hydrosuite.arrays import Floats
+from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import DescribedCatchment
 from hydrosuite.catchment.features import map_features
 from hydrosuite.catchment.surface import REFERENCE_INTENSITY_MM_H
+from hydrosuite.io.maps.crs import WGS84_EPSG
 from hydrosuite.io.maps.rasters import write_raster
 from hydrosuite.io.maps.vectors import write_layers
-from hydrosuite.results.stage_values import CalibrationFit, MappedCatchment
-from hydrosuite.results.summary_sections import CalibrationSummary, CatchmentSummary, EventSummary
+from hydrosuite.results.stage_values import CalibrationFit, MappedCatchment, RegionFit
+from hydrosuite.results.summary_sections import CalibrationSummary, CatchmentSummary, EventSummary, RegionSummary
 from hydrosuite.results.writers.files import FolderWriter
+from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.units import M2_PER_KM2
 
 
 def write_catchment(mapped: MappedCatchment, writer: FolderWriter) -> CatchmentSummary:
-    """catchment.gpkg and rasters/."""
+    """catchment.gpkg and rasters/, if the catchment has a DEM."""
     catchment = mapped.catchment
     model = mapped.model
-    write_layers(writer.path("catchment.gpkg"), map_features(catchment))
-    if not writer.brief:
-        for name, values in _grids(mapped).items():
-            write_raster(writer.path(f"rasters/{name}.tif"), catchment.to_grid(values), catchment.grid)
-    terrain = CatchmentSummary(
-        area_km2=catchment.area_km2,
-        longest_path_km=catchment.longest_path_km,
-        cells=catchment.row.size,
-        cell_size_m=catchment.grid.cell_size_m,
-        outlet=catchment.outlet,
-        outlet_lon_lat=catchment.grid.lon_lat(*catchment.outlet),
-        metres_per_unit=tuple(catchment.metres_per_unit),
-        crs=catchment.grid.crs.to_string(),
-        snap_distance_m=catchment.snap_distance_m,
-        outlet_elevation_m=catchment.elevation_m[0],
-        mean_elevation_m=catchment.mean(catchment.elevation_m),
+    size = CatchmentSummary(
+        area_km2=catchment.area_km2, longest_path_km=catchment.longest_path_km, mean_height_m=catchment.mean_height_m
     )
+    if isinstance(catchment, DescribedCatchment):
+        terrain = size.model_copy(update={"centroid_lon_lat": catchment.lon_lat})
+    else:
+        terrain = _write_maps(catchment, model, size, writer)
     if model is None:
         return terrain
     return CatchmentSummary(
@@ -48,9 +43,30 @@ def write_catchment(mapped: MappedCatchment, writer: FolderWriter) -> CatchmentS
     )
 
 
-def _grids(mapped: MappedCatchment) -> dict[str, Floats]:
+def _write_maps(
+    catchment: Catchment, model: CatchmentModel | None, size: CatchmentSummary, writer: FolderWriter
+) -> CatchmentSummary:
+    """The layers and the grids; and the summary of the catchment's size, with its place on the DEM."""
+    write_layers(writer.path("catchment.gpkg"), map_features(catchment))
+    if not writer.brief:
+        for name, values in _grids(catchment, model).items():
+            write_raster(writer.path(f"rasters/{name}.tif"), catchment.to_grid(values), catchment.grid)
+    return CatchmentSummary(
+        **size.model_dump(exclude_defaults=True),
+        cells=catchment.row.size,
+        cell_size_m=catchment.grid.cell_size_m,
+        outlet=catchment.outlet,
+        outlet_lon_lat=catchment.grid.lon_lat(*catchment.outlet),
+        metres_per_unit=tuple(catchment.metres_per_unit),
+        crs=catchment.grid.crs.to_string(),
+        snap_distance_m=catchment.snap_distance_m,
+        outlet_elevation_m=catchment.elevation_m[0],
+        mean_elevation_m=catchment.mean(catchment.elevation_m),
+    )
+
+
+def _grids(catchment: Catchment, model: CatchmentModel | None) -> dict[str, Floats]:
     """One value for each cell, under the name of its raster."""
-    catchment = mapped.catchment
     grids = {
         "elevation_m": catchment.elevation_m,
         "fill_depth_m": catchment.fill_depth_m,
@@ -59,7 +75,7 @@ def _grids(mapped: MappedCatchment) -> dict[str, Floats]:
         "path_length_m": catchment.path_length_m,
         "path_slope": catchment.path_slope,
     }
-    if model := mapped.model:
+    if model:
         grids["curve_number"] = model.surface.curve_number
         grids["strickler"] = model.surface.strickler
         grids["travel_time_h"] = model.timing.travel_time_h
@@ -92,3 +108,12 @@ def write_calibration(fit: CalibrationFit, writer: FolderWriter) -> CalibrationS
         behavioural_sets=int(np.count_nonzero(fit.sets.weight)),
         events=events,
     )
+
+
+def write_region(fit: RegionFit, writer: FolderWriter) -> RegionSummary:
+    """region/: the gauges that were used, as a table and as points at their catchments' centroids."""
+    if fit.gauges is not None:
+        writer.table("region/gauges.csv", fit.gauges)
+        points = gpd.points_from_xy(fit.gauges.lon, fit.gauges.lat, crs=WGS84_EPSG)
+        write_layers(writer.path("region/gauges.gpkg"), {"gauges": gpd.GeoDataFrame(fit.gauges, geometry=points)})
+    return fit.summary

@@ -7,7 +7,7 @@ from hydrosuite.results.folder import link_tree
 from hydrosuite.results.stage_values import CheckedDam, OutletsTable, ScenarioResult, StudyResult
 from hydrosuite.results.summary import Findings
 from hydrosuite.results.summary_sections import BatchSummary, ReservoirSummary, ScenarioSummary
-from hydrosuite.results.writers.catchment import write_calibration, write_catchment
+from hydrosuite.results.writers.catchment import write_calibration, write_catchment, write_region
 from hydrosuite.results.writers.design import write_design, write_statistics
 from hydrosuite.results.writers.files import FolderWriter
 from hydrosuite.results.writers.rainfall import write_rainfall, write_storm_flood
@@ -29,6 +29,8 @@ def write_study(result: StudyResult, writer: FolderWriter) -> Findings:
     return Findings(
         catchment=write_catchment(source.catchment, writer) if source.catchment else None,
         calibration=write_calibration(source.calibration, writer) if source.calibration else None,
+        adjustment=source.adjustment,
+        region=write_region(source.region, writer) if source.region else None,
         rainfall=write_rainfall(source.rainfall, writer) if source.rainfall else None,
         hydrograph=write_storm_flood(source.storm_flood, writer) if source.storm_flood else None,
         confluence=source.confluence,
@@ -61,5 +63,6 @@ def _write_batch(batch: OutletsTable, writer: FolderWriter) -> BatchSummary:
     for place, folder in batch.finished_folders.items():
         link_tree(folder, writer.folder / place)
     writer.table("outlets.csv", pd.DataFrame(batch.outlets.drop(columns="geometry")))
-    write_layers(writer.path("outlets.gpkg"), {"outlets": batch.outlets, "catchments": batch.outlines})
+    layers = {"outlets": batch.outlets} | ({} if batch.outlines is None else {"catchments": batch.outlines})
+    write_layers(writer.path("outlets.gpkg"), layers)
     return BatchSummary(outlets=len(batch.outlets), failed=len(batch.outlets) - len(batch.finished_folders))

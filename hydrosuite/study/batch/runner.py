@@ -1,39 +1,40 @@
-"""Running a batch. The DEM is conditioned and the storms fitted once; the outlets run in parallel."""
+"""Running a batch. The DEM is conditioned, the storms fitted and any gauges run once; the outlets run in parallel."""
 
 import hashlib
 import json
 import shutil
-import threading
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import geopandas as gpd
-import numba
-
 from hydrosuite import notes
 from hydrosuite._version import __version__
-from hydrosuite.catchment.delineation import Catchment
-from hydrosuite.catchment.terrain import Terrain
 from hydrosuite.errors import InputError
-from hydrosuite.io.keys import MapFile
+from hydrosuite.io.keys import IdfLayout, MapFile
+from hydrosuite.io.places import Place, listed_idf_files
 from hydrosuite.results.folder import SUMMARY, check_replaceable, link_tree
 from hydrosuite.results.reader import ResultsFolder
-from hydrosuite.results.stage_values import StudyResult
+from hydrosuite.results.stage_values import SourceDetails, StudyResult
 from hydrosuite.study.batch import workers
-from hydrosuite.study.batch.outlets import read_outlets, tabulate_outlets
-from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain
-from hydrosuite.study.inputs.rain import Climate
+from hydrosuite.study.batch.gauges import BatchGauges
+from hydrosuite.study.batch.outlets import outlets_by_folder, tabulate_outlets
+from hydrosuite.study.inputs.sites import Site, Sites
 from hydrosuite.study.loading import LoadedStudy
 from hydrosuite.study.pipeline import from_source
 from hydrosuite.study.run_options import Progress, RunOptions, no_progress
 from hydrosuite.study.run_to_folder import run_to_folder
-from hydrosuite.study.schema import Study, required
+from hydrosuite.study.schema import Study
+from hydrosuite.study.schema.catchment import DESCRIPTOR_KEYS
 from hydrosuite.study.sources.catchment import CatchmentSource
+from hydrosuite.study.stages.catchment import terrain_when_needed
+from hydrosuite.study.stages.gauges import GaugeList, ground_keys
+from hydrosuite.study.stages.region import NearbyGauges
 from hydrosuite.study.stages.storms import read_rainfall
 
 _MARK = ".hydrosuite-batch"  # an empty file that shows a folder to be an unfinished batch's
-_one_at_a_time = threading.Lock()  # the NetCDF library, and Numba's simplest thread pool, allow one caller a process
+_SHARED_KEYS = (*DESCRIPTOR_KEYS, "curve_number")  # an outlet that lacks one of these takes the study's
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ class OutletJob:
     """All that a worker needs for one outlet."""
 
     loaded: LoadedStudy
-    catchment: Catchment
-    climate: Climate | None
+    site: Site
+    nearby: NearbyGauges | None
     out: Path
     batch_key: str
     full: bool
@@ -50,16 +51,14 @@ class OutletJob:
     def __call__(self) -> str | None:
         """Write the outlet's results. Returns the reason if it fails."""
         try:
-            with _one_at_a_time:
-                numba.set_num_threads(1)
-                run_to_folder(self._compute, self.loaded, self.out, RunOptions(brief=not self.full), self.batch_key)
+            run_to_folder(self._compute, self.loaded, self.out, RunOptions(brief=not self.full), self.batch_key)
         except InputError as error:
             return str(error)
         return None
 
     def _compute(self, study: Study, options: RunOptions) -> StudyResult:
-        """The whole pipeline, from the cells and the climate that the batch has prepared."""
-        return from_source(CatchmentSource.on_cells(study, self.catchment, self.climate, options), options)
+        """The whole pipeline, from the catchment, the climate and any gauges that the batch has prepared."""
+        return from_source(CatchmentSource.at(self.site, self.nearby, options), options)
 
 
 def run_batch(
@@ -73,39 +72,54 @@ def run_batch(
     full: bool = False,
     progress: Progress = no_progress,
 ) -> ResultsFolder:
-    """Run a study at every point of a layer. Finished outlets are kept in `<out>.partial` until all are done."""
-    loaded = LoadedStudy.of(path, outlets.file)
+    """Run a study at every point or row of a file. Finished outlets are kept in `<out>.partial` until all are done."""
+    loaded = LoadedStudy.of(path)
     study = loaded.study
     out = (out or path.parent / "results").resolve()
-    if not (study.catchment and study.rainfall):
-        raise InputError("A batch needs [catchment] and [rainfall]. Add them to the study.")
+    if not study.rainfall:
+        raise InputError("A batch needs [rainfall], and [catchment] unless its outlets are described. Add them.")
     if tables := study.given("calibration", "reservoir"):
         raise InputError(f"[{tables[0]}] belongs to one outlet, and cannot be part of a batch. Remove it.")
     check_replaceable(out)
+    options = RunOptions(progress)
     with workers.connect(scheduler, worker_count) as pool, notes.collect(loaded.notes) as shared_notes:
-        with progress("Conditioning the DEM", None):
-            terrain = prepare_terrain(study.catchment)
-        with notes.about(outlets.file.name):
-            points = read_outlets(outlets, name_field, terrain.grid.crs)
-        climate = read_rainfall(study, RunOptions(progress))
-        # Each outlet depends on its own point, and not on the layer, to which others may be added.
-        checksums = [checksum for file, checksum in loaded.checksums.items() if file != outlets.file]
-        batch = _Batch(replace(loaded, notes=shared_notes), terrain, climate, out, full, checksums)
+        climate = None if isinstance(study.rainfall.idf, IdfLayout) else read_rainfall(study, options)
+        terrain = terrain_when_needed(study)
+        with progress("Reading the outlets and any DEM", None):
+            sites = Sites.read(outlets, name_field, study, terrain, climate)
+        sites.report_sharing(_SHARED_KEYS, [], "outlets")
+        batch = _Batch(replace(loaded, notes=shared_notes), sites, out, full)
         batch.make_work_folder()
-        with progress("Running outlets", len(points)) as advance:
-            for folder, error in pool.run(batch.jobs(points)):
+        if study.region:
+            listed = GaugeList.read(study, terrain, climate)
+            batch = replace(batch, gauges=BatchGauges.run(listed, _count_ground_keys(sites), pool, options))
+        places = outlets_by_folder(sites.places)
+        with progress("Running outlets", len(places)) as advance:
+            for folder, error in pool.run(batch.jobs(places)):
                 if error is None and not (batch.work / folder).exists():
                     raise InputError(f"The workers do not see {batch.work}. Put --out on a disk that they all share.")
                 batch.errors[folder] = error
                 advance(len(batch.errors))
 
     def tabulate(study: Study, options: RunOptions) -> StudyResult:
-        """The batch's own results: a row for each outlet."""
-        return StudyResult(batch=tabulate_outlets(points, batch.errors, batch.work))
+        """The batch's own results: a row for each outlet, and one for each gauge."""
+        table = tabulate_outlets(places, sites.crs, batch.errors, batch.work)
+        return StudyResult(SourceDetails(region=batch.gauges.fit() if batch.gauges else None), batch=table)
 
-    results = run_to_folder(tabulate, batch.loaded, out, RunOptions(progress, brief=True))
+    # With gauges, the batch has a report of its own for their map.
+    whole = batch.loaded.with_inputs(outlets.file, *listed_idf_files(outlets))
+    results = run_to_folder(tabulate, whole, out, RunOptions(progress, brief=not study.region))
     shutil.rmtree(batch.work, ignore_errors=True)
     return results
+
+
+def _count_ground_keys(sites: Sites) -> Counter[frozenset[str]]:
+    """How many outlets have each set of the descriptors that their gauges must be run with."""
+    counts: Counter[frozenset[str]] = Counter()
+    for place in sites.places.rows:
+        with suppress(InputError):  # it fails again when its turn comes, and is reported then
+            counts[ground_keys(sites.study_at(place, _SHARED_KEYS), sites.climate)] += 1
+    return counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,11 +127,10 @@ class _Batch:
     """What the outlets share; and `errors`, which has for each settled outlet's folder why it failed, or None."""
 
     loaded: LoadedStudy
-    terrain: Terrain
-    climate: Climate | None
+    sites: Sites
     out: Path
     full: bool
-    checksums: list[str]
+    gauges: BatchGauges | None = None
     errors: dict[str, str | None] = field(default_factory=dict)
 
     @property
@@ -137,31 +150,25 @@ class _Batch:
         except OSError as error:
             raise InputError(f"{self.work} cannot be written ({error.strerror}). Choose another --out.") from None
 
-    def jobs(self, points: gpd.GeoDataFrame) -> Iterator[tuple[str, OutletJob]]:
-        """The folder and the job of each outlet. One that is done already, or cannot be delineated, is settled here."""
-        study = self.loaded.study
-        for point in points.itertuples():
-            place = {
-                "outlet": (point.geometry.x, point.geometry.y),
-                "outlet_crs": None,
-                "expected_area_km2": point.expected_area_km2 if point.expected_area_km2 > 0 else None,
-            }
-            depends_on = [__version__, self.full, self.checksums, place, point.name]
+    def jobs(self, places: dict[str, Place]) -> Iterator[tuple[str, OutletJob]]:
+        """The folder and the job of each outlet. One that is done already, or cannot be found, is settled here."""
+        for folder, place in places.items():
+            loaded = self.loaded.with_inputs(*([place.idf] if place.idf else []))
+            # Each outlet depends on its own row, and not on the file, to which others may be added.
+            depends_on = [__version__, self.full, [*loaded.checksums.values()], place.name, place.point, place.values]
             batch_key = hashlib.sha256(json.dumps(depends_on).encode()).hexdigest()
-            if self._reuse_finished(point.folder, batch_key):
-                self.errors[point.folder] = None
+            if not place.fault and self._reuse_finished(folder, batch_key):
+                self.errors[folder] = None
                 continue
-            keys = required(study.catchment, "catchment").model_copy(update=place)
             try:
-                with notes.collect(self.loaded.notes) as noted:
-                    catchment = find_catchment(keys, self.terrain)
+                with notes.collect(loaded.notes) as noted:
+                    site = self.sites.site(place, self.sites.study_at(place, _SHARED_KEYS))
+                    nearby = self.gauges.near(site) if self.gauges else None
             except InputError as error:
-                self.errors[point.folder] = str(error)
+                self.errors[folder] = str(error)
                 continue
-            own_study = study.model_copy(update={"name": f"{study.name}: {point.name}", "catchment": keys})
-            loaded = replace(self.loaded, study=own_study, notes=noted)
-            job = OutletJob(loaded, catchment, self.climate, self.work / point.folder, batch_key, self.full)
-            yield point.folder, job
+            loaded = replace(loaded, study=site.study, notes=noted)
+            yield folder, OutletJob(loaded, site, nearby, self.work / folder, batch_key, self.full)
 
     def _reuse_finished(self, folder: str, batch_key: str) -> bool:
         """Whether `work` has this outlet's results from the same inputs.

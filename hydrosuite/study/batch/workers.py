@@ -17,23 +17,27 @@ from concurrent.futures import (
 )
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+import numba
 
 from hydrosuite.errors import InputError
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Job = Callable[[], str | None]  # returns None, or the reason that it failed
+_Result = TypeVar("_Result")
+Job = Callable[[], _Result | str]  # a text is the reason that it failed
 _ATTEMPTS = 3  # at a job whose worker dies; the first death may have been another job's fault
+_one_at_a_time = threading.Lock()  # the NetCDF library, and Numba's simplest thread pool, allow one caller a process
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _Attempt(Generic[_Result]):
     """A job with its name, and which try at it this is."""
 
     name: str
-    job: Job
+    job: Job[_Result]
     number: int = 1
 
 
@@ -46,11 +50,11 @@ class WorkerPool:
         self._width = width
         self.executor = start()
 
-    def run(self, jobs: Iterator[tuple[str, Job]]) -> Iterator[tuple[str, str | None]]:
+    def run(self, jobs: Iterator[tuple[str, Job[_Result]]]) -> Iterator[tuple[str, _Result | str]]:
         """Each job's name and result, as it finishes."""
         fresh = (_Attempt(name, job) for name, job in jobs)
-        retries: deque[_Attempt] = deque()
-        running: dict[Future[str | None], _Attempt] = {}
+        retries: deque[_Attempt[_Result]] = deque()
+        running: dict[Future[_Result | str], _Attempt[_Result]] = {}
         while True:
             # Jobs that were running at a death are tried alone, so that only the one that caused it can fail.
             while len(running) < self._capacity(retries, running.values()):
@@ -70,18 +74,25 @@ class WorkerPool:
                 else:
                     yield attempt.name, f"{type(error).__name__}: {error}"
 
-    def _capacity(self, retries: Collection[_Attempt], running: Iterable[_Attempt]) -> int:
+    def _capacity(self, retries: Collection[_Attempt[_Result]], running: Iterable[_Attempt[_Result]]) -> int:
         """How many jobs to have submitted: one during retries, and otherwise one more than can run, so none waits."""
         is_retrying = retries or any(attempt.number > 1 for attempt in running)
         return 1 if is_retrying else self._width() + 1
 
-    def _submit(self, job: Job) -> Future[str | None]:
+    def _submit(self, job: Job[_Result]) -> Future[_Result | str]:
         """Hand a job to the executor, or to a new one if a worker's death has broken it."""
         try:
-            return self.executor.submit(job)
+            return self.executor.submit(_alone, job)
         except BrokenExecutor:
             self.executor = self._start()
-            return self.executor.submit(job)
+            return self.executor.submit(_alone, job)
+
+
+def _alone(job: Job[_Result]) -> _Result | str:
+    """Run a job on one core, while no other runs in this process."""
+    with _one_at_a_time:
+        numba.set_num_threads(1)
+        return job()
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hydrosuite import notes
-from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import AnyCatchment, on_dem
 from hydrosuite.errors import InputError, located
 from hydrosuite.io.flow import read_flow
 from hydrosuite.io.keys import StormFile
@@ -21,11 +21,12 @@ _STORM_ZONES = 20_000
 _EVENT_ZONES = 200
 
 
-def read_storm(source: StormFile, catchment: Catchment | None, most_zones: int = _STORM_ZONES) -> RainField:
+def read_storm(source: StormFile, catchment: AnyCatchment | None, most_zones: int = _STORM_ZONES) -> RainField:
     """The rain of one event, which may have no gaps."""
     if source.gauges or is_netcdf(source):
         if catchment is None:
             raise InputError(f"{source.file.name}: rain from several gauges or a grid needs a [catchment]. Add one.")
+        catchment = on_dem(catchment, f"{source.file.name}: rain from several gauges or a grid", "Give its areal mean.")
         points = read_gauges(source, source.gauges, catchment) if source.gauges else read_grid(source, catchment)
         cells_m = catchment.local_m(*catchment.grid.coordinates(catchment.row, catchment.column))
         with notes.about(source.file.name):
@@ -49,7 +50,7 @@ def read_storm(source: StormFile, catchment: Catchment | None, most_zones: int =
     return field
 
 
-def read_event(keys: EventKeys, place: str, catchment: Catchment | None = None) -> tuple[Event, RainField]:
+def read_event(keys: EventKeys, place: str, catchment: AnyCatchment | None = None) -> tuple[Event, RainField]:
     """The event, with its rain's zones. `place` names it in messages."""
     field = read_storm(keys.rain, catchment, _EVENT_ZONES)
     flow = read_flow(keys.flow, catchment.area_km2 if catchment else None)

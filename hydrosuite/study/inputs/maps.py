@@ -1,11 +1,14 @@
 """The map files of [catchment]: from a DEM to a catchment, and from land cover and soils to its surface."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hydrosuite import notes
 from hydrosuite.arrays import Floats, Ints
 from hydrosuite.catchment import soils
 from hydrosuite.catchment.delineation import Catchment, delineate
+from hydrosuite.catchment.described import AnyCatchment, DescribedCatchment, on_dem
 from hydrosuite.catchment.kinematic import ORDINARY_STRICKLER, Channels
 from hydrosuite.catchment.land_cover import Legend, built_in_legend
 from hydrosuite.catchment.surface import Surface, build_surface, fill_uncovered
@@ -22,8 +25,24 @@ from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.runoff import RunoffKeys
 
 
+class LandCover(NamedTuple):
+    """A catchment's cells, each with its row of a legend."""
+
+    catchment: Catchment
+    legend: Legend
+    classes: Ints
+
+
+class Land(NamedTuple):
+    """A surface, and the land cover behind it if there is one."""
+
+    surface: Surface
+    cover: LandCover | None
+
+
 def prepare_terrain(keys: CatchmentKeys) -> Terrain:
     """Read and condition the DEM."""
+    assert keys.dem  # the callers have a described catchment otherwise
     tiles = [tile.model_copy(update={"crs": tile.crs or keys.crs}) for tile in listed(keys.dem)]
     dem = read_dem(tiles, keys.elevation_unit, keys.resolution_m)
     streams = None
@@ -59,8 +78,11 @@ def find_catchment(keys: CatchmentKeys, terrain: Terrain) -> Catchment:
         )
 
 
-def read_surface(keys: CatchmentKeys, runoff: RunoffKeys, catchment: Catchment) -> Surface:
+def read_land(keys: CatchmentKeys, runoff: RunoffKeys, catchment: AnyCatchment) -> Land:
     """Curve numbers and roughness as mapped: each given outright, or else looked up from the land cover."""
+    if isinstance(catchment, DescribedCatchment):
+        return Land(_uniform_surface(keys, runoff, catchment), None)
+    cover = None
     curve_number = _number_or_layer(keys.curve_number, catchment, keys.curve_number_field, "curve_number")
     strickler = _number_or_layer(keys.strickler, catchment, keys.strickler_field, "strickler")
     if keys.land_cover and keys.legend and (curve_number is None or strickler is None):
@@ -68,6 +90,7 @@ def read_surface(keys: CatchmentKeys, runoff: RunoffKeys, catchment: Catchment) 
         with notes.about(keys.land_cover.file.name):
             labels, index = layers.read_classes(keys.land_cover, catchment, keys.land_cover_field, "land_cover_field")
             classes = legend.classify(catchment, labels, index)
+        cover = LandCover(catchment, legend, classes)
         if curve_number is None:
             curve_number = legend.curve_number[classes, _soil_groups(keys, legend, catchment)]
             notes.assume("curve-numbers-from-legend", f"Curve numbers come from the {legend.name} legend.")
@@ -80,7 +103,17 @@ def read_surface(keys: CatchmentKeys, runoff: RunoffKeys, catchment: Catchment) 
         curve_number = runoff.mean_curve_number
     if curve_number is None:
         raise InputError("[catchment] has no curve numbers. Give `curve_number`, or `land_cover` with `legend`.")
-    return build_surface(catchment, curve_number, _roughness(strickler, runoff, catchment))
+    return Land(build_surface(catchment, curve_number, _roughness(strickler, runoff, catchment)), cover)
+
+
+def _uniform_surface(keys: CatchmentKeys, runoff: RunoffKeys, catchment: DescribedCatchment) -> Surface:
+    """One curve number, and ordinary roughness, all over a catchment that has no cells to map."""
+    if keys.land_cover or isinstance(keys.curve_number, MapFile):
+        on_dem(catchment, "A map of the land", "Give one `curve_number`.")
+    curve_number = keys.curve_number or runoff.mean_curve_number
+    if not isinstance(curve_number, float):
+        raise InputError("The catchment has no `curve_number`. Give its mean.")
+    return build_surface(catchment, curve_number, ORDINARY_STRICKLER)
 
 
 def _outlet_point(keys: CatchmentKeys, terrain: Terrain) -> tuple[float, float]:

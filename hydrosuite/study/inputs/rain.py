@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hydrosuite import notes
-from hydrosuite.errors import format_list, located
+from hydrosuite.errors import InputError, format_list, located
 from hydrosuite.io.idf import read_idf
-from hydrosuite.io.keys import IdfFile, RainFile, listed
+from hydrosuite.io.keys import IdfFile, IdfLayout, RainFile, listed
 from hydrosuite.io.measures import DEPTH_MM
 from hydrosuite.io.rain import read_rain
 from hydrosuite.io.storm_models import read_storm_model
@@ -31,6 +31,11 @@ class Climate:
     durations_h: list[float] | None = None
     record_years: int | None = None
 
+    @property
+    def annual_rain_mm(self) -> float | None:
+        """The mean annual rain, if the storms come from a record that shows it."""
+        return self.source.annual_rain_mm if isinstance(self.source, StormModel) else None
+
     def model_spanning(self, longest_h: float) -> StormModel:
         """The generator of storms and wet spells of up to this duration."""
         if isinstance(self.source, StormModel):
@@ -44,6 +49,8 @@ def read_climate(keys: RainfallKeys) -> Climate | None:
         return None
     if keys.record:
         return Climate(_fitted_model(listed(keys.record), keys))
+    if isinstance(keys.idf, IdfLayout):
+        raise InputError("`rainfall.idf.file` is missing. Add it; only the rows of a batch can each name their own.")
     if keys.idf:
         patterns = keys.patterns if isinstance(keys.patterns, str) else read_patterns(keys.patterns)
         table = read_idf(keys.idf) if isinstance(keys.idf, IdfFile) else _power_law_table(keys.idf)

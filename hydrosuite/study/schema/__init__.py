@@ -4,6 +4,7 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from hydrosuite.catchment.kinematic import ORDINARY_STRICKLER
 from hydrosuite.errors import InputError
 from hydrosuite.io.keys import Count, Keys, Text
 from hydrosuite.study.schema.calibration import CalibrationKeys, UncertaintyKeys
@@ -11,6 +12,7 @@ from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.design import DesignKeys
 from hydrosuite.study.schema.export import ExportKeys
 from hydrosuite.study.schema.rainfall import SPANNED_RAIN, RainfallKeys
+from hydrosuite.study.schema.region import RegionKeys
 from hydrosuite.study.schema.reservoir import ReservoirKeys
 from hydrosuite.study.schema.runoff import RunoffKeys, ScenarioKeys
 from hydrosuite.study.schema.sources import SourceTables
@@ -34,6 +36,7 @@ class Study(SourceTables, Heading):
     rainfall: RainfallKeys | None = None
     runoff: RunoffKeys = RunoffKeys()
     calibration: CalibrationKeys | None = None
+    region: RegionKeys | None = None
     scenarios: Annotated[list[ScenarioKeys], Field(max_length=50)] = []
     statistics: StatisticsKeys = StatisticsKeys()
     design: DesignKeys = DesignKeys()
@@ -64,8 +67,26 @@ class Study(SourceTables, Heading):
         spans_storms = self.rainfall and self.rainfall.sets_own_span
         for scenario in self.scenarios:
             scenario.only_if(spans_storms, SPANNED_RAIN, "longest_duration_h")
-        self.only_if(not other_sources, "[catchment] and [rainfall]", "runoff", "calibration", "scenarios")
+        self.only_if(not other_sources, "[catchment] and [rainfall]", "runoff", "calibration", "region", "scenarios")
+        self._check_ungauged()
         return self
+
+    def _check_ungauged(self) -> None:
+        """Refuse what contradicts a calibration, a region, or a catchment without a DEM."""
+        if self.calibration and self.region:
+            raise ValueError("[calibration] and [region] each set the runoff parameters. Keep one.")
+        if self.calibration and self.runoff.adjust not in (None, "none"):
+            raise ValueError("`runoff.adjust` would have no effect, as [calibration] sets the losses. Remove it.")
+        if self.region and self.rainfall and self.rainfall.storm:
+            raise ValueError("[region] compares frequency curves, and one `storm` has none. Give a `record` or `idf`.")
+        if self.region and (ranges := self.uncertainty.given("time_factor", "retention_factor")):
+            raise ValueError(f"`uncertainty.{ranges[0]}` would have no effect, as [region] sets the bounds. Remove it.")
+        if not (self.catchment and self.catchment.dem):
+            channel_keys = self.runoff.changed("channel_area_km2")
+            if self.runoff.channel_strickler not in (None, ORDINARY_STRICKLER):
+                channel_keys.append("channel_strickler")
+            if channel_keys:
+                raise ValueError(f"`runoff.{channel_keys[0]}` would have no effect: it needs a `dem`.")
 
 
 def required(keys: _Table | None, name: str) -> _Table:

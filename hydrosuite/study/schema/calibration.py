@@ -24,7 +24,6 @@ from hydrosuite.runoff.posterior import FEWEST_EVENTS
 from hydrosuite.study.schema.catchment import CurveNumber
 from hydrosuite.study.schema.runoff import Hours, Ratio, TimeStep
 from hydrosuite.uncertainty.interval import CONFIDENCE
-from hydrosuite.uncertainty.parameters import UNCALIBRATED_RANGE
 
 
 def _rising(ends: tuple[float, float]) -> tuple[float, float]:
@@ -77,9 +76,9 @@ class CalibrationKeys(Keys):
 
 
 class UncertaintyKeys(Keys):
-    """The keys of [uncertainty]. The factors are the 5 and 95 % points for an uncalibrated model."""
+    """The keys of [uncertainty]. Either factor's 5 and 95 % points replace the measured errors of an ungauged model."""
 
     bounds: bool = True
     confidence: Annotated[Number, Field(ge=0.5, le=0.99)] = CONFIDENCE
-    time_factor: Factors = UNCALIBRATED_RANGE
-    retention_factor: Factors = UNCALIBRATED_RANGE
+    time_factor: Factors | None = None
+    retention_factor: Factors | None = None

@@ -20,9 +20,15 @@ from hydrosuite.io.keys import (
     is_number,
     is_word,
 )
+from hydrosuite.runoff.descriptors import ANNUAL_RAIN_RANGE_MM
+
+SIZE_KEYS = ("area_km2", "longest_path_km", "mean_height_m")
+DESCRIPTOR_KEYS = ("annual_rain_mm", "baseflow_index", "lake_index", "urban_share")
+_WITHOUT_DEM_KEYS = (*SIZE_KEYS, "lon", "lat")
 
 CurveNumber = Annotated[Positive, Field(le=100)]
 Strickler = Annotated[Number, Field(ge=1, le=500)]
+Share = Annotated[NonNegative, Field(le=1)]
 Point = Annotated[tuple[Number, Number], FIRST]
 Layer = Annotated[MapFile, SECOND]
 CurveNumbers = Annotated[Annotated[CurveNumber, FIRST] | Layer, by_form(is_number)]
@@ -39,9 +45,12 @@ def _upper_case(value: object) -> object:
 class CatchmentKeys(Keys):
     """The keys of [catchment]."""
 
-    dem: Annotated[
-        Annotated[list[MapFile], Field(min_length=1), FIRST] | Layer, by_form(lambda value: isinstance(value, list))
-    ]
+    dem: (
+        Annotated[
+            Annotated[list[MapFile], Field(min_length=1), FIRST] | Layer, by_form(lambda value: isinstance(value, list))
+        ]
+        | None
+    ) = None
     crs: Text | None = None
     elevation_unit: str | None = None
     resolution_m: Positive | None = None
@@ -69,10 +78,20 @@ class CatchmentKeys(Keys):
     curve_number_field: str | None = None
     strickler: Annotated[Annotated[Strickler, FIRST] | Layer, by_form(is_number)] | None = None
     strickler_field: str | None = None
+    area_km2: Annotated[Positive, Field(le=1e7)] | None = None
+    longest_path_km: Annotated[Positive, Field(le=10_000)] | None = None
+    mean_height_m: Annotated[Positive, Field(le=9000)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    annual_rain_mm: Annotated[Number, Field(ge=ANNUAL_RAIN_RANGE_MM[0], le=ANNUAL_RAIN_RANGE_MM[1])] | None = None
+    baseflow_index: Share | None = None
+    lake_index: Annotated[Positive, Field(le=1)] | None = None
+    urban_share: Share | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         """Refuse keys that have no effect, and land cover without its legend."""
+        self._check_kind()
         self.only_if(self.burn, "`burn`", "burn_depth_m")
         self.only_if(self.flow_direction, "`flow_direction`", "flow_direction_encoding")
         self.only_if(
@@ -84,3 +103,19 @@ class CatchmentKeys(Keys):
                 f"{', '.join(land_cover.BUILT_IN)}, or your own table."
             )
         return self
+
+    def _check_kind(self) -> None:
+        """Refuse the keys of a described catchment beside a DEM, and those of a mapped one without it."""
+        if self.dem:
+            if given := self.given(*_WITHOUT_DEM_KEYS):
+                remedy = "Use `expected_area_km2` to check it" if given[0] == "area_km2" else "Remove it"
+                raise ValueError(f"`{given[0]}` comes from the `dem`. {remedy}, or remove the `dem`.")
+            return
+        self.all_or_none("longest_path_km", "mean_height_m")
+        self.all_or_none("lon", "lat")
+        if self.outlet and self.area_km2:
+            raise ValueError("`outlet` needs a `dem`. To place a catchment without one, give `lon` and `lat`.")
+        if isinstance(self.curve_number, MapFile):
+            raise ValueError("a map of `curve_number` needs a `dem`. Add one, or give the mean curve number.")
+        unmapped = {*_WITHOUT_DEM_KEYS, *DESCRIPTOR_KEYS, "curve_number"}
+        self.only_if(False, "a `dem`", *(key for key in type(self).model_fields if key not in unmapped))

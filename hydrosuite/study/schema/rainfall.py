@@ -11,6 +11,7 @@ from hydrosuite.io.keys import (
     Count,
     File,
     IdfFile,
+    IdfLayout,
     Keys,
     Number,
     Positive,
@@ -36,6 +37,11 @@ def _is_table(value: object) -> bool:
     return not (isinstance(value, PowerLawKeys) or (isinstance(value, dict) and "a" in value))
 
 
+def _names_file(value: object) -> bool:
+    """Whether the value of `idf` is a file's name, or a table with one."""
+    return not isinstance(value, IdfLayout) and (not isinstance(value, dict) or "file" in value)
+
+
 class PowerLawKeys(Keys):
     """h = a tⁿ, for t in hours: an `a`, and one `n` or several, for each return period."""
 
@@ -53,6 +59,9 @@ class PowerLawKeys(Keys):
         return self
 
 
+_IdfTable = Annotated[Annotated[IdfFile, FIRST] | Annotated[IdfLayout, SECOND], by_form(_names_file)]
+
+
 class RainfallKeys(Keys):
     """The keys of [rainfall]."""
 
@@ -66,7 +75,7 @@ class RainfallKeys(Keys):
     model: Annotated[Annotated[Literal["imera"], AnyCase, FIRST] | Annotated[File, SECOND], by_form(is_word)] | None = (
         None
     )
-    idf: Annotated[Annotated[IdfFile, FIRST] | Annotated[PowerLawKeys, SECOND], by_form(_is_table)] | None = None
+    idf: Annotated[Annotated[_IdfTable, FIRST] | Annotated[PowerLawKeys, SECOND], by_form(_is_table)] | None = None
     storm: StormFile | None = None
     storms: Annotated[Count, Field(ge=10, le=MAX_STORMS)] = 20_000
     generator: Annotated[Literal["observed", "beta", "paper"], AnyCase] = "observed"

@@ -20,9 +20,10 @@ from hydrosuite.io.keys import (
     is_number,
 )
 from hydrosuite.runoff.catchment_model import CatchmentModel, curve_number_loss, time_area
-from hydrosuite.runoff.losses import INITIAL_ABSTRACTION_RATIO, LossMethod
+from hydrosuite.runoff.losses import LossMethod
+from hydrosuite.runoff.settings import AdjustmentLevel
 from hydrosuite.runoff.transforms import Transform
-from hydrosuite.study.schema.catchment import CurveNumber, CurveNumbers, LegendKey, Strickler
+from hydrosuite.study.schema.catchment import CurveNumber, CurveNumbers, LegendKey, Share, Strickler
 from hydrosuite.study.schema.rainfall import RainFactor, StormSpan
 
 Ratio = Annotated[NonNegative, Field(le=1)]
@@ -36,7 +37,8 @@ class RunoffKeys(Keys):
 
     loss: Annotated[Literal["curve-number"], AnyCase] = "curve-number"
     transform: Annotated[Literal["time-area"], AnyCase] = "time-area"
-    initial_abstraction_ratio: Ratio = INITIAL_ABSTRACTION_RATIO
+    adjust: Annotated[AdjustmentLevel, AnyCase] | None = None
+    initial_abstraction_ratio: Ratio | None = None
     convert_curve_numbers: bool = True
     mean_curve_number: CurveNumber | None = None
     wetness: Wetness = "average"
@@ -47,7 +49,7 @@ class RunoffKeys(Keys):
     channel_strickler: Strickler | None = None
     channel_area_km2: Positive = CHANNEL_AREA_KM2
     storage_h: Hours = 0.0
-    baseflow_m3s: Annotated[NonNegative, Field(le=1e5)] = 0.0
+    baseflow_m3s: Annotated[NonNegative, Field(le=1e5)] | None = None
     time_step_min: TimeStep | None = None
 
     def make_loss(self, model: CatchmentModel) -> LossMethod:
@@ -67,6 +69,8 @@ class RunoffKeys(Keys):
         """Give the kinematic timing its channels; under any other there are none unless they have a roughness."""
         if self.timing == "kinematic":
             self.resolve(channel_strickler=ORDINARY_STRICKLER)
+        if self.adjust == "all" and self.initial_abstraction_ratio is not None:
+            raise ValueError('`adjust = "all"` sets its own `initial_abstraction_ratio`. Remove one of the two.')
         self.only_if(self.channel_strickler, "`channel_strickler`", "channel_area_km2")
         return self
 
@@ -80,6 +84,7 @@ class ScenarioKeys(Keys):
     land_cover_field: str | None = None
     legend: LegendKey | None = None
     curve_number: CurveNumbers | None = None
+    urban_share: Share | None = None
     wetness: Wetness | None = None
     time_step_min: TimeStep | None = None
     longest_duration_h: StormSpan | None = None
@@ -87,6 +92,6 @@ class ScenarioKeys(Keys):
     @model_validator(mode="after")
     def _check(self) -> Self:
         """Refuse a scenario that is the same as the study."""
-        if not self.given("depth_factor", "land_cover", "legend", "curve_number", "wetness"):
+        if not self.given("depth_factor", "land_cover", "legend", "curve_number", "urban_share", "wetness"):
             raise ValueError("it changes nothing. Give `depth_factor`, `land_cover`, `curve_number` or `wetness`.")
         return self

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from hydrosuite import notes
-from hydrosuite.catchment.delineation import Catchment
 from hydrosuite.errors import InputError, located
 from hydrosuite.results.stage_values import SourceDetails
 from hydrosuite.runoff import losses
@@ -12,15 +13,28 @@ from hydrosuite.runoff.calibration import Calibration
 from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.runoff.scenarios import Scenario
 from hydrosuite.study.flood_kinds import FloodPopulation, SingleFlood
+from hydrosuite.study.inputs.descriptors import read_descriptors
 from hydrosuite.study.inputs.rain import Climate
+from hydrosuite.study.inputs.sites import Site
 from hydrosuite.study.run_options import RunOptions
 from hydrosuite.study.schema import Study, required
 from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.runoff import ScenarioKeys
+from hydrosuite.study.settings import baseflow_m3s
+from hydrosuite.study.stages.adjustment import describe_adjustment, report_adjustment, warn_if_untested
 from hydrosuite.study.stages.calibration import calibrate_catchment
-from hydrosuite.study.stages.catchment import delineate_catchment, describe_catchment, map_catchment, map_surface
+from hydrosuite.study.stages.catchment import (
+    describe_catchment,
+    map_catchment,
+    map_land,
+    study_catchment,
+    terrain_when_needed,
+)
+from hydrosuite.study.stages.gauges import GaugeList
+from hydrosuite.study.stages.region import NearbyGauges, correct_catchment, run_nearby_gauges
 from hydrosuite.study.stages.runoff import flood_of_given_storm, floods_of_storms
-from hydrosuite.study.stages.storms import checked_rainfall, generate_storms, read_rainfall
+from hydrosuite.study.stages.storms import checked_rainfall, generate_storms, read_rainfall, reference_storms
+from hydrosuite.uncertainty.model_errors import MEASURED, ModelErrors, knowledge
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,48 +44,69 @@ class CatchmentSource:
     study: Study
     model: CatchmentModel
     climate: Climate | None  # None for one given storm
-    calibration: Calibration | None
-    details: SourceDetails  # its maps, and its fit to any events
+    evidence: Calibration | ModelErrors | None  # a calibration, or the errors that a region's gauges leave
+    details: SourceDetails  # its maps, and its fit to any events or gauges
     is_scenario: bool = False
 
     @classmethod
     def of(cls, study: Study, options: RunOptions) -> Self | None:
-        """If the study has a catchment: delineate it, read its rain, map it, and calibrate it."""
+        """If the study has a catchment: find it, read its rain, run any gauges, and settle its parameters."""
         if not study.given("catchment", "rainfall"):
             return None
         required(study.rainfall, "rainfall")
         for scenario in study.scenarios:  # a faulty one is refused before any work is done
             with located(f"Scenario '{scenario.name}'"):
                 _land_under(scenario, study)
-        catchment = delineate_catchment(study, options)
-        return cls.on_cells(study, catchment, read_rainfall(study, options), options)
+        terrain = terrain_when_needed(study)
+        catchment = study_catchment(study, options, terrain if study.region else None)
+        site = Site(study, catchment, read_rainfall(study, options))
+        nearby = (
+            run_nearby_gauges(GaugeList.read(study, terrain, site.climate), site, options) if study.region else None
+        )
+        return cls.at(site, nearby, options)
 
     @classmethod
-    def on_cells(cls, study: Study, catchment: Catchment, climate: Climate | None, options: RunOptions) -> Self:
-        """Map a catchment that is delineated already, and calibrate it if the study has events."""
-        model = map_catchment(study, catchment, options)
-        if not study.calibration:
-            return cls(study, model, climate, None, SourceDetails(catchment=describe_catchment(model)))
-        calibrated = calibrate_catchment(model, study, study.calibration, options)
-        details = SourceDetails(catchment=describe_catchment(calibrated.model), calibration=calibrated.fit)
-        return cls(study, calibrated.model, climate, calibrated.calibration, details)
+    def at(cls, site: Site, nearby: NearbyGauges | None, options: RunOptions) -> Self:
+        """Map a catchment that has been found. Calibrate it if the study has events, or correct it by any gauges."""
+        study = site.study
+        model = map_catchment(study, site.catchment, site.climate, options)
+        if study.calibration:
+            calibrated = calibrate_catchment(model, study, study.calibration, options)
+            details = SourceDetails(catchment=describe_catchment(calibrated.model), calibration=calibrated.fit)
+            return cls(study, calibrated.model, site.climate, calibrated.calibration, details)
+        corrected = correct_catchment(site, model, nearby, options) if nearby else None
+        model = corrected.model if corrected else model
+        storms = reference_storms(site, model) if site.climate and not options.brief else None
+        details = SourceDetails(
+            catchment=describe_catchment(model),
+            adjustment=describe_adjustment(study, model, storms),
+            region=corrected.fit if corrected else None,
+        )
+        return cls(study, model, site.climate, corrected.errors if corrected else None, details)
 
     def floods(self, options: RunOptions) -> FloodPopulation | SingleFlood:
         """Route the given storm, or generate storms and route them all."""
         self._report_assumptions()
         if self.climate is None:
-            floods: FloodPopulation | SingleFlood = flood_of_given_storm(self.study, self.model, self.calibration)
+            calibration = self.evidence if isinstance(self.evidence, Calibration) else None
+            floods: FloodPopulation | SingleFlood = flood_of_given_storm(self.study, self.model, calibration)
         else:
             floods = self._floods_of_generated_storms(self.climate, options)
-        details = replace(floods.details, catchment=self.details.catchment, calibration=self.details.calibration)
+        found = floods.details
+        details = replace(
+            self.details, rainfall=found.rainfall, storm_flood=found.storm_flood, resolved_keys=found.resolved_keys
+        )
         return replace(floods, details=details)
 
     def with_scenario(self, keys: ScenarioKeys) -> Self:
-        """The source of a study with the scenario's keys, but with this one's calibration and no bounds."""
-        study = self.study
-        land = _land_under(keys, study)
-        surface = map_surface(land, study.runoff, self.model.catchment) if land else None
-        scenario = Scenario(surface, keys.wetness, keys.time_step_min)
+        """The source under the scenario's keys, with this one's calibration or correction and no bounds."""
+        land_keys = _land_under(keys, self.study)
+        study = self.study.model_copy(update={"catchment": land_keys or self.study.catchment})
+        scenario = Scenario(wetness=keys.wetness, time_step_min=keys.time_step_min)
+        if land_keys:
+            land = map_land(land_keys, study.runoff, self.model.catchment)
+            descriptors = read_descriptors(study, self.model.settings, land.cover, self.climate)
+            scenario = replace(scenario, surface=land.surface, descriptors=descriptors)
         rainfall = required(study.rainfall, "rainfall")
         changed_rain = {
             "depth_factor": (keys.depth_factor or 1) * rainfall.depth_factor,
@@ -94,24 +129,24 @@ class CatchmentSource:
         study = self.study
         storms = generate_storms(study, climate, self.model.catchment, self.model, options)
         rainfall = None if self.is_scenario else checked_rainfall(storms, self.model.time_step_min, study.seed)
-        floods = floods_of_storms(study, self.model, self.calibration, storms, options)
+        floods = floods_of_storms(study, self.model, self.evidence, storms, options)
         return replace(floods, details=replace(floods.details, rainfall=rainfall), may_be_dry=self.is_scenario)
 
     def _report_assumptions(self) -> None:
         """Put on record the settings that scale every flood, and warn if no observed flood has tested them."""
         settings = self.model.settings
-        if self.calibration is None:
-            notes.warn(
-                "not-calibrated",
-                "The runoff model is not calibrated. On catchments left out of its tuning, and with the volume known, "
-                "6 of 16 gauged floods were missed by more than a factor of 2.",
-            )
+        report_adjustment(self.study, self.model)
+        if self.evidence is None:
+            self._warn_not_calibrated()
+        if not isinstance(self.evidence, Calibration):
+            if self.climate:
+                warn_if_untested(self.model)
             if settings.converts_curve_numbers:
                 notes.assume(
                     "curve-numbers-converted",
                     "Curve numbers were converted from an initial abstraction ratio of 0.2 to one of 0.05.",
                 )
-            elif settings.initial_abstraction_ratio != losses.INITIAL_ABSTRACTION_RATIO:
+            elif settings.initial_abstraction_ratio not in (None, losses.INITIAL_ABSTRACTION_RATIO):
                 notes.warn(
                     "curve-numbers-not-converted",
                     f"Curve numbers were used unchanged with an initial abstraction ratio of "
@@ -121,20 +156,35 @@ class CatchmentSource:
             notes.assume("rain-scaled", f"All rain is multiplied by {depth_factor:g}.")
         wetness = "drawn for each storm" if settings.wetness == "random" else settings.wetness
         notes.assume("antecedent-wetness", f"Antecedent wetness is {wetness}.")
-        if baseflow_m3s := self.study.runoff.baseflow_m3s:
+        if steady_m3s := baseflow_m3s(self.study, self.model):
             notes.assume(
                 "baseflow-added",
-                f"A baseflow of {baseflow_m3s:g} m³/s is added to peaks and hydrographs. The statistics, and the "
+                f"A baseflow of {steady_m3s:.4g} m³/s is added to peaks and hydrographs. The statistics, and the "
                 "volumes in frequency.csv, are of the runoff above it.",
             )
+
+    def _warn_not_calibrated(self) -> None:
+        """Say how far such a model has been from gauges, and what would bring it nearer."""
+        if self.climate is None:
+            notes.warn(
+                "not-calibrated", "The runoff model is not calibrated, and often misses a peak by a factor of 2."
+            )
+            return
+        case = knowledge(self.model)
+        remedy = "[region]" if case == "rain and permeability" else "`annual_rain_mm`, `baseflow_index` or [region]"
+        notes.warn(
+            "not-calibrated",
+            f"The runoff model is not calibrated. Where as much was known, one gauged catchment in three was missed by "
+            f"more than a factor of {np.exp(MEASURED[case].level):.1f}. Adding {remedy} narrows that.",
+        )
 
 
 def _land_under(scenario: ScenarioKeys, study: Study) -> CatchmentKeys | None:
     """The study's [catchment] with a scenario's land in it; None if the scenario leaves the land as it is."""
     land_keys = scenario.given("land_cover", "land_cover_field", "legend", "curve_number")
+    changes = {key: getattr(scenario, key) for key in land_keys + scenario.given("urban_share")}
     if not land_keys:
-        return None
-    changes = {key: getattr(scenario, key) for key in land_keys}
+        return required(study.catchment, "catchment").model_copy(update=changes) if changes else None
     # The study's own curve numbers are dropped, as they would take precedence over any new land cover.
     keys = required(study.catchment, "catchment").model_copy(update={"curve_number": None} | changes)
     if keys.curve_number is None and not (keys.land_cover and keys.legend):

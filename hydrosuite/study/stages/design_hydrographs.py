@@ -101,8 +101,8 @@ def _bounded_flood(point: DesignPoint, analysis: FloodAnalysis, bounds: FloodBou
     """
     hydrograph = analysis.hydrograph(point)
     baseflow_m3s = analysis.baseflow_m3s
-    baseflow_m3 = baseflow_m3s * (hydrograph.time_h[-1] * SECONDS_PER_HOUR)
-    size = FloodSize(peak_m3s=point.peak_m3s + baseflow_m3s, volume_m3=point.volume_m3 + baseflow_m3)
+    duration_s = hydrograph.time_h[-1] * SECONDS_PER_HOUR
+    size = FloodSize(peak_m3s=point.peak_m3s + baseflow_m3s, volume_m3=point.volume_m3 + baseflow_m3s * duration_s)
     flood = DesignFloodResult(
         point.return_period_y,
         point.definition,
@@ -116,15 +116,21 @@ def _bounded_flood(point: DesignPoint, analysis: FloodAnalysis, bounds: FloodBou
     peak_m3s, volume_m3 = bounds.of_flood(point.peak_m3s, point.volume_m3, point.return_period_y)
     lower = replace(point, peak_m3s=float(peak_m3s.lower), volume_m3=float(volume_m3.lower))
     upper = replace(point, peak_m3s=float(peak_m3s.upper), volume_m3=float(volume_m3.upper))
+    least_m3s, most_m3s = map(float, bounds.baseflow_m3s(baseflow_m3s))
     bounded_size = FloodSize(
         peak_m3s=size.peak_m3s,
         volume_m3=size.volume_m3,
-        peak_lower_m3s=lower.peak_m3s + baseflow_m3s,
-        peak_upper_m3s=upper.peak_m3s + baseflow_m3s,
-        volume_lower_m3=lower.volume_m3 + baseflow_m3,
-        volume_upper_m3=upper.volume_m3 + baseflow_m3,
+        peak_lower_m3s=lower.peak_m3s + least_m3s,
+        peak_upper_m3s=upper.peak_m3s + most_m3s,
+        volume_lower_m3=lower.volume_m3 + least_m3s * duration_s,
+        volume_upper_m3=upper.volume_m3 + most_m3s * duration_s,
     )
-    return replace(flood, size=bounded_size, lower=analysis.hydrograph(lower), upper=analysis.hydrograph(upper))
+    return replace(
+        flood,
+        size=bounded_size,
+        lower=replace(analysis, baseflow_m3s=least_m3s).hydrograph(lower),
+        upper=replace(analysis, baseflow_m3s=most_m3s).hydrograph(upper),
+    )
 
 
 def _nearest_simulated(point: DesignPoint, analysis: FloodAnalysis, rain: CausingStorms | None) -> NearestFlood | None:

@@ -36,7 +36,8 @@ def peak_table(
     if bounds is None:
         return table
     lower_m3s, upper_m3s = bounds.peak_m3s(periods_y)
-    return table.assign(peak_lower_m3s=lower_m3s + baseflow_m3s, peak_upper_m3s=upper_m3s + baseflow_m3s)
+    baseflow = bounds.baseflow_m3s(baseflow_m3s)
+    return table.assign(peak_lower_m3s=lower_m3s + baseflow.lower, peak_upper_m3s=upper_m3s + baseflow.upper)
 
 
 def quantile_table(

@@ -18,45 +18,60 @@ from hydrosuite.runoff.parameter_sets import ParameterSets
 from hydrosuite.study.flood_kinds import CausingStorms, FloodPopulation, SingleFlood
 from hydrosuite.study.run_options import RunOptions
 from hydrosuite.study.schema import Study, required
-from hydrosuite.study.settings import parameter_sets
+from hydrosuite.study.settings import baseflow_m3s, parameter_sets
 from hydrosuite.study.stages.storms import GeneratedStorms, given_storm
 from hydrosuite.uncertainty.hydrograph import hydrograph_bounds
+from hydrosuite.uncertainty.model_errors import ModelErrors
 from hydrosuite.uncertainty.replicates import ReplicateCurves
 from hydrosuite.uncertainty.storms import storm_replicates
 from hydrosuite.units import M2_PER_KM2, MM_PER_M
 
 
 def floods_of_storms(
-    study: Study, model: CatchmentModel, calibration: Calibration | None, storms: GeneratedStorms, options: RunOptions
+    study: Study,
+    model: CatchmentModel,
+    evidence: Calibration | ModelErrors | None,
+    storms: GeneratedStorms,
+    options: RunOptions,
 ) -> FloodPopulation:
-    """Route every storm through the catchment, as a network of one node."""
+    """Route every storm through the catchment, as a network of one node.
+
+    The bounds come from the `evidence`: a calibration, or the errors that a region's gauges leave. With none, they come
+    from any ranges in [uncertainty], or else from the errors that were measured on other catchments.
+    """
     outlet = Node(SubBasin(model.runoff(without_wetness=True)))
     retention_factor = model.retention_factor(len(storms.scaled), study.seed)
     with options.stage("Routing storms", len(storms.scaled)) as advance:
         floods = outlet.floods(storms.scaled, retention_factor, advance)
 
-    def make_replicates(_: FloodModel) -> ReplicateCurves:
+    def make_replicates(flood_model: FloodModel) -> ReplicateCurves:
+        """The curves that bound the floods. A baseflow that the study gives is taken as known."""
+        replicates = evidence.replicates(flood_model) if isinstance(evidence, ModelErrors) else rerouted(evidence)
+        return replicates if study.runoff.baseflow_m3s is None else replace(replicates, baseflow_log_sd=0.0)
+
+    def rerouted(calibration: Calibration | None) -> ReplicateCurves:
         """How the frequency curves move with the runoff parameters, and with the rain's record."""
+        has_sets = calibration or study.uncertainty.given("retention_factor", "time_factor")
         return storm_replicates(
             outlet,
             storms.generator,
             storms.unscaled,
             floods,
-            parameter_sets(study.uncertainty, calibration),
+            parameter_sets(study.uncertainty, calibration) if has_sets else ModelErrors.of(model),
             reduction=storms.reduction,
             depth_factor=required(study.rainfall, "rainfall").depth_factor,
             retention_factor=retention_factor,
             seed=study.seed,
         )
 
-    resolved = {**_chosen_step(outlet.time_step_min), **storms.resolved_keys}
+    resolved = {**_chosen_keys(model, outlet.time_step_min), **storms.resolved_keys}
     return FloodPopulation(
         floods,
         study.statistics,
         make_replicates,
         SourceDetails(resolved_keys=resolved),
         rain=CausingStorms(storms.scaled, storms.generator, storms.response),
-        baseflow_m3s=study.runoff.baseflow_m3s,
+        baseflow_m3s=baseflow_m3s(study, model),
         max_time_step_min=outlet.time_step_min,
     )
 
@@ -70,7 +85,7 @@ def flood_of_given_storm(study: Study, model: CatchmentModel, calibration: Calib
         raise InputError('`wetness = "random"` needs generated storms. Use "dry", "average" or "wet".')
     time_step_min = model.settings.time_step_min or min(model.time_step_min, rain_step_min)
     sub_basin = SubBasin(model.runoff(time_step_min, storm.field.zone, without_wetness=True))
-    baseflow_m3s = study.runoff.baseflow_m3s
+    steady_m3s = baseflow_m3s(study, model)
 
     def direct_flows(sets: ParameterSets) -> Flows:
         """The storm's direct runoff under each parameter set, at the study's wetness."""
@@ -80,10 +95,10 @@ def flood_of_given_storm(study: Study, model: CatchmentModel, calibration: Calib
     direct = Hydrograph.trimmed(direct_flows(ParameterSets()).flow_m3s[0], time_step_min)
     bounds = None
     if study.uncertainty.bounds:
-        others = direct_flows(parameter_sets(study.uncertainty, calibration)).plus_baseflow(baseflow_m3s)
+        others = direct_flows(parameter_sets(study.uncertainty, calibration)).plus_baseflow(steady_m3s)
         bounds = hydrograph_bounds(others, study.uncertainty.confidence)
     flood = StormFlood(
-        hydrograph=direct.plus_baseflow(baseflow_m3s),
+        hydrograph=direct.plus_baseflow(steady_m3s),
         rain_mm=storm.rainfall.storms.depth_mm[0],
         runoff_mm=direct.volume_m3 / (model.catchment.area_km2 * M2_PER_KM2) * MM_PER_M,
         bounds=bounds,
@@ -95,13 +110,15 @@ def flood_of_given_storm(study: Study, model: CatchmentModel, calibration: Calib
     if direct.peak_m3s == 0:
         notes.warn("storm-without-runoff", "The storm is too small to give any runoff.")
     _warn_of_keys_unused_by_one_storm(study)
-    details = SourceDetails(rainfall=storm.rainfall, storm_flood=flood, resolved_keys=_chosen_step(time_step_min))
+    details = SourceDetails(
+        rainfall=storm.rainfall, storm_flood=flood, resolved_keys=_chosen_keys(model, time_step_min)
+    )
     return SingleFlood(Flows.of(flood.hydrograph), is_whole=True, details=details)
 
 
-def _chosen_step(time_step_min: float) -> ResolvedKeys:
-    """The runoff's step, to be recorded among the summary's settings as the key `time_step_min` of [runoff]."""
-    return {("runoff",): {"time_step_min": time_step_min}}
+def _chosen_keys(model: CatchmentModel, time_step_min: float) -> ResolvedKeys:
+    """The keys of [runoff] whose defaults the run has settled, to be recorded among the summary's settings."""
+    return {("runoff",): {"adjust": model.settings.adjustment_level, "time_step_min": time_step_min}}
 
 
 def _warn_of_keys_unused_by_one_storm(study: Study) -> None:

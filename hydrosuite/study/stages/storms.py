@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from hydrosuite import notes
-from hydrosuite.catchment.delineation import Catchment
+from hydrosuite.catchment.described import AnyCatchment
 from hydrosuite.rainfall import adequacy
 from hydrosuite.rainfall.areal import Reduction, areal_reduction, no_reduction
 from hydrosuite.rainfall.durations import ResponseDurations
@@ -20,12 +20,14 @@ from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.study.inputs.dam import read_dam
 from hydrosuite.study.inputs.events import read_storm
 from hydrosuite.study.inputs.rain import Climate, read_climate
+from hydrosuite.study.inputs.sites import Site
 from hydrosuite.study.run_options import RunOptions
 from hydrosuite.study.schema import Study, required
 from hydrosuite.study.schema.rainfall import RainfallKeys
 
 _LARGEST_AREA_KM2 = 30_000  # the end of the range of the areal reduction's formula
 _FINEST_SAVED_STEP_MIN = 5.0  # of storms that are saved with no runoff to set their step; finer ones make a huge file
+_REFERENCE_STORMS = 2048  # enough to give a 2- and a 100-year peak within about 2 %
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ def read_rainfall(study: Study, options: RunOptions) -> Climate | None:
 
 
 def storms_alone(
-    study: Study, catchment: Catchment | None, model: CatchmentModel | None, options: RunOptions
+    study: Study, catchment: AnyCatchment | None, model: CatchmentModel | None, options: RunOptions
 ) -> SourceDetails:
     """The storms with no runoff: at a point, over a catchment's area, or suited to its `model`'s response too."""
     climate = read_rainfall(study, options)
@@ -68,7 +70,7 @@ def storms_alone(
 
 
 def generate_storms(
-    study: Study, climate: Climate, catchment: Catchment | None, model: CatchmentModel | None, options: RunOptions
+    study: Study, climate: Climate, catchment: AnyCatchment | None, model: CatchmentModel | None, options: RunOptions
 ) -> GeneratedStorms:
     """Draw storms that last as long as the catchment and any reservoir need, and report where they may not suit."""
     keys = required(study.rainfall, "rainfall")
@@ -89,13 +91,33 @@ def generate_storms(
     return GeneratedStorms(generator, reduction, storms, storms.scaled(keys.depth_factor), response, resolved)
 
 
+def reference_storms(site: Site, model: CatchmentModel) -> Storms:
+    """A small sample of a site's storms, by which two models, or a model and a gauge, are compared."""
+    assert site.climate  # one given storm has no frequency curve to compare
+    rainfall = required(site.study.rainfall, "rainfall").model_copy(update={"storms": _REFERENCE_STORMS})
+    study = site.study.model_copy(update={"rainfall": rainfall, "reservoir": None})
+    with notes.discard(because="the study's own storms have the same notes"):
+        return generate_storms(study, site.climate, site.catchment, model, RunOptions()).scaled
+
+
+def as_observed(study: Study) -> Study:
+    """The study as a gauge would have seen it: today's rain on ground of the usual wetness, with no reservoir.
+
+    The time step and the span of the storms are those that suit each catchment, and not the site's.
+    """
+    rainfall = required(study.rainfall, "rainfall").model_copy(update={"depth_factor": 1.0, "longest_duration_h": None})
+    wetness = "random" if study.runoff.wetness == "random" else "average"
+    runoff = study.runoff.model_copy(update={"wetness": wetness, "time_step_min": None})
+    return study.model_copy(update={"rainfall": rainfall, "runoff": runoff, "reservoir": None})
+
+
 def checked_rainfall(storms: GeneratedStorms, time_step_min: float, seed: int) -> Rainfall:
     """The storms for the results, to be saved at a step; with their generator's depths beside those of its source."""
     depth_check = adequacy.compare_with_source(storms.generator, storms.response, seed)
     return Rainfall(storms.scaled, time_step_min, storms.generator, depth_check)
 
 
-def given_storm(keys: RainfallKeys, catchment: Catchment | None) -> GivenStorm:
+def given_storm(keys: RainfallKeys, catchment: AnyCatchment | None) -> GivenStorm:
     """The study's one storm, over a catchment or at a point."""
     assert keys.storm  # the callers have found no climate, and the schema allows no other source
     field = read_storm(keys.storm, catchment)

@@ -1,0 +1,49 @@
+"""A catchment's descriptors: those that [catchment] gives, and those that its rain record and land cover show."""
+
+from hydrosuite import notes
+from hydrosuite.catchment.lakes import lake_index
+from hydrosuite.runoff.descriptors import Descriptors
+from hydrosuite.runoff.settings import RunoffSettings
+from hydrosuite.study.inputs.maps import LandCover
+from hydrosuite.study.inputs.rain import Climate
+from hydrosuite.study.schema import Study, required
+from hydrosuite.study.schema.catchment import DESCRIPTOR_KEYS, CatchmentKeys
+
+_NOTABLE_LAKE_INDEX = 0.99  # this project's choice: above it, lakes lower a peak by a few per cent at most
+
+
+def read_descriptors(
+    study: Study, settings: RunoffSettings, cover: LandCover | None, climate: Climate | None
+) -> Descriptors:
+    """The study's own descriptors. Under the whole ungauged default, the record and the land cover fill the gaps."""
+    keys = required(study.catchment, "catchment")
+    given = keys.model_dump(include=set(DESCRIPTOR_KEYS), exclude_none=True)
+    if settings.adjustment_level != "all":
+        return Descriptors(**given)
+    found = {"annual_rain_mm": climate.annual_rain_mm if climate else None}
+    if cover and cover.legend.is_lake is not None and cover.legend.is_town is not None:
+        found["urban_share"] = cover.catchment.share(cover.legend.is_town[cover.classes])
+        if keys.lake_index is None:
+            mapped_index = lake_index(cover.catchment, cover.legend.is_lake[cover.classes])
+            found["lake_index"] = _apart_from_reservoir(mapped_index, study)
+    return Descriptors(**found | given)
+
+
+def descriptor_source(name: str, keys: CatchmentKeys) -> str:
+    """Where the value of one of `read_descriptors` came from."""
+    if keys.given(name):
+        return "given"
+    return "rain record" if name == "annual_rain_mm" else "land cover"
+
+
+def _apart_from_reservoir(mapped_index: float, study: Study) -> float | None:
+    """The land cover's lake index; or None if it may count the study's reservoir, which would damp the flood twice."""
+    if study.reservoir is None:
+        return mapped_index
+    if mapped_index < _NOTABLE_LAKE_INDEX:
+        notes.warn(
+            "lakes-beside-reservoir",
+            f"The land cover's lakes (index {mapped_index:.3f}) were left out, as the [reservoir] may be one of them. "
+            "Give the `lake_index` of those upstream of it.",
+        )
+    return None
