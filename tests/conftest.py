@@ -8,7 +8,7 @@ import pytest
 
 import hydrosuite
 from hydrosuite import cli, notes
-from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_surface
+from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_land
 from hydrosuite.study.loading import load_study
 
 # Tests run in several processes at once, so a thread that spins while it waits would take another test's core.
@@ -45,7 +45,7 @@ def surface(tmp_path_factory):
     """The example's catchment with its curve numbers and roughness."""
     study = load_study(hydrosuite.write_example(tmp_path_factory.mktemp("surface")))
     catchment = find_catchment(study.catchment, prepare_terrain(study.catchment))
-    return read_surface(study.catchment, study.runoff, catchment)
+    return read_land(study.catchment, study.runoff, catchment).surface
 
 
 @dataclass

@@ -12,7 +12,7 @@ from hydrosuite.floods import simulate_floods
 from hydrosuite.rainfall import Storms
 from hydrosuite.rainfall.storms import Patterns
 from hydrosuite.runoff import RunoffModel
-from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_surface
+from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_land
 from hydrosuite.study.loading import load_study
 from tests.builders import TRUE_METRES, centre, raster, rimmed, valley, write_study, write_tif
 
@@ -45,7 +45,7 @@ def _surface():
     with tempfile.TemporaryDirectory() as name:
         study = load_study(write_study(Path(name), catchment=catchment(Path(name))))
         cells = find_catchment(study.catchment, prepare_terrain(study.catchment))
-        return read_surface(study.catchment, study.runoff, cells)
+        return read_land(study.catchment, study.runoff, cells).surface
 
 
 def _runoff(time_h=CONCENTRATION_TIME_H, storage_h=1.0, ratio=0.2):

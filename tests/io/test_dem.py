@@ -13,7 +13,7 @@ from benchmarks import terrain as peers
 from hydrosuite import InputError
 from hydrosuite.catchment.directions import ENCODINGS
 from hydrosuite.io import read_dem
-from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_surface
+from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_land
 from hydrosuite.study.loading import input_files, load_study
 from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.runoff import RunoffKeys
@@ -219,7 +219,7 @@ def test_real_dems_give_their_published_areas(data, keys, area_km2, tolerance, c
     catchment = find_catchment(keys, prepare_terrain(keys))
     assert catchment.area_km2 == pytest.approx(area_km2, rel=tolerance)
     if curve_number:
-        assert read_surface(keys, RunoffKeys(), catchment).mean_curve_number == pytest.approx(curve_number, abs=0.5)
+        assert read_land(keys, RunoffKeys(), catchment).surface.mean_curve_number == pytest.approx(curve_number, abs=0.5)
 
 
 def found(data, **keys):

@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from hydrosuite import InputError
-from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_surface
+from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain, read_land
 from hydrosuite.study.schema import CatchmentKeys, RunoffKeys
 from tests.builders import TRUE_METRES, raster, rimmed, says, valley, write_tif
 
@@ -17,7 +17,7 @@ def surface_of(tmp_path):
 
     def build(**given):
         keys = CatchmentKeys.checked({"dem": "dem.tif", "outlet": [205, -595]} | given, tmp_path)
-        return read_surface(keys, RunoffKeys(), find_catchment(keys, prepare_terrain(keys)))
+        return read_land(keys, RunoffKeys(), find_catchment(keys, prepare_terrain(keys))).surface
 
     return build
 
