@@ -32,8 +32,10 @@ def describe_adjustment(study: Study, model: CatchmentModel, storms: Storms | No
     """Add the terms one at a time, from the tables to the model as it is. Any storms measure each one's effect."""
     keys = required(study.catchment, "catchment")
     usable = usable_descriptors(model.descriptors, model.settings).known
-    bare = replace(model, descriptors=Descriptors(), correction=Correction())
-    models = {"tables": replace(bare, settings=replace(model.settings, adjust="none"))}
+    # Each model takes the step that suits it. The study's step suits only the last, and is named in saved settings.
+    whole = replace(model, settings=replace(model.settings, time_step_min=None))
+    bare = replace(whole, descriptors=Descriptors(), correction=Correction())
+    models = {"tables": replace(bare, settings=replace(bare.settings, adjust="none"))}
     if model.settings.adjustment_level == "all":
         models["default"] = bare
     so_far: dict[str, float] = {}
@@ -41,7 +43,7 @@ def describe_adjustment(study: Study, model: CatchmentModel, storms: Storms | No
         so_far[name] = value
         models[name] = replace(bare, descriptors=Descriptors(**so_far))
     if model.correction != Correction():
-        models["region"] = model
+        models["region"] = whole
 
     steps = [
         _step(name, each, study, usable.get(name), descriptor_source(name, keys) if name in usable else None)
