@@ -20,6 +20,7 @@ STORMS_PER_YEAR = 30
 STORM_HOURS = 24
 CONCENTRATION_TIME_H = 3.0
 STEP_MIN = 15
+STATED_RANGES = {"time_factor": [0.33, 3], "retention_factor": [0.33, 3]}
 # A known climate: a table with no `record_years` adds nothing to the bounds.
 IDF = {"idf": {"a": [28, 62], "n": 0.35, "return_periods": [2, 100], "unit": "mm"}, "durations_h": [1, 3, 6, 12]}
 KNOWN_RAIN = IDF | {"storms": 1024, "areal_reduction": False}
@@ -49,7 +50,9 @@ def _surface():
 
 
 def _runoff(time_h=CONCENTRATION_TIME_H, storage_h=1.0, ratio=0.2):
-    return {"timing": time_h, "storage_h": storage_h, "initial_abstraction_ratio": ratio, "time_step_min": STEP_MIN}
+    """The keys of [runoff] that give the same model as `true_model`, which the ungauged default must not change."""
+    named = {"timing": time_h, "storage_h": storage_h, "initial_abstraction_ratio": ratio}
+    return named | {"adjust": "none", "time_step_min": STEP_MIN}
 
 
 def made_up_storms(count, random):
@@ -110,11 +113,11 @@ def _wetted(curve_number, retention_factor):
 def _uncalibrated_row():
     with tempfile.TemporaryDirectory() as name:
         tables = {"runoff": _runoff(storage_h=0.0), "rainfall": KNOWN_RAIN, "design": {"shape": "gamma"}}
-        return frequency(Path(name), catchment=catchment(Path(name)), **tables)
+        return frequency(Path(name), catchment=catchment(Path(name)), uncertainty=STATED_RANGES, **tables)
 
 
 def uncalibrated(folder, seed):
-    """The true travel time and retention are drawn from the default ranges, a factor of 3 either way at 90 %.
+    """The true travel time and retention are drawn from the stated ranges, a factor of 3 either way at 90 %.
 
     This checks only that the ranges are carried to the bounds, and not that real catchments lie within them.
     """
