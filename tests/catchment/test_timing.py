@@ -11,7 +11,7 @@ from hydrosuite.runoff import RunoffModel
 from hydrosuite.runoff.time_steps import natural_time_step_min
 from hydrosuite.study.inputs.events import read_event
 from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain
-from hydrosuite.study.schema import CatchmentKeys, RunoffKeys
+from hydrosuite.study.schema import Study
 from hydrosuite.study.schema.calibration import EventKeys
 from hydrosuite.study.stages.catchment import catchment_model
 from tests.builders import catchment_at, raster, says, valley
@@ -54,12 +54,12 @@ def test_smoother_land_speeds_up_the_hillslopes_and_not_the_channels(surface):
     assert smooth.recession_h < rough.recession_h
 
 
-def test_the_default_gives_the_gauged_peaks_no_worse_than_adaptive(data, tmp_path):
+def test_the_unadjusted_kinematic_timing_gives_the_gauged_peaks_no_worse_than_adaptive(data, tmp_path):
     ratios = []
     for place in gauged.CATCHMENTS.values():
         tables, events = place(tmp_path)
-        keys = CatchmentKeys.checked(tables)
-        basin = catchment_model(keys, RunoffKeys(), find_catchment(keys, prepare_terrain(keys)))
+        study = Study.checked({"catchment": tables, "runoff": {"adjust": "none"}})
+        basin = catchment_model(study, find_catchment(study.catchment, prepare_terrain(study.catchment)))
         step_min = natural_time_step_min(basin.response_time_h / 2)
         for event_keys in map(EventKeys.checked, events):
             event, field = read_event(event_keys, event_keys.name, basin.catchment)

@@ -219,7 +219,9 @@ def test_real_dems_give_their_published_areas(data, keys, area_km2, tolerance, c
     catchment = find_catchment(keys, prepare_terrain(keys))
     assert catchment.area_km2 == pytest.approx(area_km2, rel=tolerance)
     if curve_number:
-        assert read_land(keys, RunoffKeys(), catchment).surface.mean_curve_number == pytest.approx(curve_number, abs=0.5)
+        assert read_land(keys, RunoffKeys(), catchment).surface.mean_curve_number == pytest.approx(
+            curve_number, abs=0.5
+        )
 
 
 def found(data, **keys):

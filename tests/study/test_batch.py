@@ -12,8 +12,8 @@ from distributed import LocalCluster
 
 import hydrosuite
 from hydrosuite.io.keys import MapFile
+from hydrosuite.io.places import read_places
 from hydrosuite.study.batch import workers
-from hydrosuite.study.batch.outlets import read_outlets
 from hydrosuite.study.batch.runner import run_batch
 from tests.builders import MAPPED, contents, says, write_study
 from tests.jobs import die, die_once
@@ -129,9 +129,11 @@ def test_a_scheduler_that_stops_gives_one_message():
 
 def test_outlets_may_be_a_table(tmp_path):
     (tmp_path / "outlets.csv").write_text("Name;Lon;Lat\n007;-84,33167;36,23917\n")
-    points = read_outlets(MapFile(file=tmp_path / "outlets.csv"), None, pyproj.CRS(32616))
-    assert points.name.tolist() == ["007"]
-    assert points.to_crs(4326).geometry[0].coords[0] == pytest.approx(POINTS["Main"])
+    (place,) = read_places(MapFile(file=tmp_path / "outlets.csv"), None, pyproj.CRS(32616)).rows
+    assert place.name == "007"
+    assert pyproj.Transformer.from_crs(32616, 4326, always_xy=True).transform(*place.point) == pytest.approx(
+        POINTS["Main"]
+    )
 
 
 def test_a_killed_local_worker_loses_no_job(tmp_path):

@@ -48,7 +48,11 @@ def test_an_estimate_outside_its_bounds_is_a_warning(tmp_path):
 
 def test_where_few_storms_run_off_the_upper_bound_is_that_of_a_wetter_catchment(tmp_path):
     tables = {"rainfall": {"model": "imera"}, "design": {"return_periods": [2, 5, 10, 25, 100, 500]}}
-    dry = run_study(tmp_path, catchment=JACKSBORO | {"curve_number": 25}, **tables).table("frequency")
+    tables["runoff"] = {"adjust": "none"}
+    ranges = {"time_factor": [0.33, 3], "retention_factor": [0.33, 3]}
+    dry = run_study(tmp_path, catchment=JACKSBORO | {"curve_number": 25}, uncertainty=ranges, **tables).table(
+        "frequency"
+    )
     wetter = JACKSBORO | {"curve_number": 25400 / (254 + 0.33 * (25400 / 25 - 254))}
     wet = run_study(tmp_path, catchment=wetter, uncertainty={"bounds": False}, **tables).table("frequency")
     assert dry.peak_m3s[2] == 0
@@ -88,11 +92,8 @@ def test_the_stated_range_of_retention_sets_the_bounds_on_volume(tmp_path):
         "durations_h": 1,
         "areal_reduction": False,
     }
-    row = (
-        run_study(tmp_path, catchment=JACKSBORO, rainfall=rainfall, uncertainty={"retention_factor": [0.5, 2]})
-        .table("frequency")
-        .iloc[2]
-    )
+    tables = {"rainfall": rainfall, "runoff": {"adjust": "none"}, "uncertainty": {"retention_factor": [0.5, 2]}}
+    row = run_study(tmp_path, catchment=JACKSBORO, **tables).table("frequency").iloc[2]
     expected_mm = scs_runoff_mm(150, 25400 / (254 + np.array([2, 0.5]) * (25400 / 75 - 254)))
     np.testing.assert_allclose(row[["volume_lower_m3", "volume_upper_m3"]] / 72.3e3, expected_mm, rtol=0.06)
 

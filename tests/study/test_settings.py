@@ -1,12 +1,15 @@
 """A study's answer depends on its keys' values, never on which were typed; and its saved settings repeat it."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal
 
-from hydrosuite.io.keys import Keys
+from hydrosuite.io.keys import Keys, MapFile
 from hydrosuite.json_data import to_json
+from hydrosuite.study.batch.runner import run_batch
 from hydrosuite.study.loading import load_study
 from hydrosuite.study.schema import Study
 from tests.builders import JACKSBORO, MAPPED, hourly_rain, run_study, tables_within, write_rain, write_study
@@ -26,12 +29,16 @@ STORM, FLOOD = (
     {"file": "event.csv", "column": name, "unit": unit} for name, unit in (("rain", "mm"), ("flow", "m3/s"))
 )
 RIVERS = {side: {"record": {"file": "flow.csv", "column": side, "unit": "m3/s"}} for side in "ab"}
+BROOK = {"area_km2": 12, "longest_path_km": 6, "mean_height_m": 140, "curve_number": 74}
+DESCRIPTORS = {"annual_rain_mm": 1100, "baseflow_index": 0.4, "lake_index": 0.97, "urban_share": 0.05}
+IDF_TABLE = {"idf": {"file": "idf.csv", "unit": "mm"}, "storms": 1024}
+BATCH = "batch of rows with their own IDF tables"
 ONE_PERIOD = {"design": {"return_periods": [100]}}
 NO_TESTS = {"statistics": {"replicates": 0}}
 STUDIES = {
     "IDF table, reservoir and scenario": {
         "catchment": JACKSBORO,
-        "rainfall": {"idf": {"file": "idf.csv", "unit": "mm"}, "storms": 1024},
+        "rainfall": IDF_TABLE,
         "reservoir": DAM,
         "scenarios": [{"name": "Paved", "land_cover": {"file": MAPPED["land_cover"]}, "legend": {"file": "paved.csv"}}],
         "export": {"to": ["swmm"]},
@@ -46,6 +53,17 @@ STUDIES = {
         "rainfall": {"idf": {"a": [30, 70], "n": 0.3, "return_periods": [2, 100], "unit": "mm"}, "storms": 512},
         "runoff": {"timing": "adaptive"},
     },
+    "described catchment with descriptors": {
+        "catchment": BROOK | DESCRIPTORS,
+        "rainfall": IDF_TABLE,
+        "scenarios": [{"name": "Town", "urban_share": 0.4}],
+    },
+    "region": {
+        "catchment": BROOK | DESCRIPTORS | {"lon": 10, "lat": 45},
+        "rainfall": IDF_TABLE,
+        "region": {"gauges": {"file": "places.csv"}, "peaks": {"file": "maxima.csv", "unit": "m3/s"}},
+    },
+    BATCH: {"rainfall": {"idf": {"unit": "mm"}, "storms": 512}},
     "one storm": {"catchment": JACKSBORO, "rainfall": {"storm": STORM}, "design": {}},
     "annual floods and a reservoir": NO_TESTS
     | {"gauge": RIVERS["a"], "reservoir": DAM | {"initial_level": {"file": "levels.csv"}}},
@@ -87,6 +105,16 @@ def home(tmp_path_factory):
     peak_m3s = random.gumbel(100, 30, 30)
     pairs = pd.DataFrame({"peak": peak_m3s, "volume": peak_m3s * random.lognormal(-3, 0.2, 30)})
     pairs.round(2).to_csv(home / "pairs.csv", index=False)
+    places = pd.DataFrame(
+        {"name": ["Ash", "Birch", "Cedar"], "lon": [10.1, 9.9, 10.2], "lat": [45.1, 45.05, 44.9]}
+        | BROOK
+        | DESCRIPTORS
+        | {"area_km2": [9, 14, 17], "idf": "idf.csv"}
+    )
+    places.to_csv(home / "places.csv", index=False)
+    maxima = places.merge(pd.DataFrame({"year": range(1980, 2010)}), how="cross")
+    maxima["peak"] = (maxima.area_km2 * random.gumbel(1, 0.3, len(maxima))).round(2)
+    maxima[["name", "year", "peak"]].to_csv(home / "maxima.csv", index=False)
     return home
 
 
@@ -117,10 +145,25 @@ NOTE_KEYS = ("warnings", "warning_codes", "assumptions", "assumption_codes")
 
 def answer(results):
     """Every table and export as it was written, and the figures and settings of the summary."""
-    files = {
-        file: (results.folder / file).read_bytes() for file in results.summary["files"] if not file.endswith(".gpkg")
-    }
-    return files, {key: value for key, value in results.summary.items() if key != "checksums"}
+    files = {file: content(results.folder / file) for file in results.summary["files"] if not file.endswith(".gpkg")}
+    return files, without_checksums(results.summary)
+
+
+def content(path):
+    """A file's bytes; or the figures and settings in the summary of a batch's outlet."""
+    return without_checksums(json.loads(path.read_bytes())) if path.name == "summary.json" else path.read_bytes()
+
+
+def without_checksums(summary):
+    """All but what follows from the text of the study file."""
+    return {key: value for key, value in summary.items() if key not in ("checksums", "batch_key")}
+
+
+def answer_of(home, name, tables):
+    """That of a study run alone; or as a batch, if it leaves its catchments and their rain to the rows."""
+    if name != BATCH:
+        return answer(run_study(home, **tables))
+    return answer(run_batch(write_study(home, **tables), MapFile(file=home / "places.csv"), None, worker_count=1))
 
 
 def test_the_studies_cover_every_table_of_the_schema(home):
@@ -133,9 +176,13 @@ def test_the_studies_cover_every_table_of_the_schema(home):
 @pytest.mark.parametrize("name", STUDIES)
 def test_typed_defaults_change_nothing_and_saved_settings_repeat_the_run(home, name):
     tables, full = spelled_out(home, name, set())
-    files, summary = answer(run_study(home, **tables))
-    assert answer(run_study(home, **full)) == (files, summary)
-    again_files, again = answer(run_study(home, **summary["settings"]))
+    files, summary = answer_of(home, name, tables)
+    if name == "region":
+        assert summary["region"]["gauges"] == 3
+    if name == BATCH:
+        assert summary["batch"] == {"outlets": 3, "failed": 0}
+    assert answer_of(home, name, full) == (files, summary)
+    again_files, again = answer_of(home, name, summary["settings"])
     notes = {key: again[key] for key in NOTE_KEYS}  # these may say that a value was left to default
     assert (again_files, again) == (files, summary | notes)
 

@@ -101,8 +101,9 @@ def test_an_idf_law_gives_the_rational_peak_and_its_critical_duration(tmp_path):
 @pytest.mark.parametrize("gauge", gauged.RAIN_RECORDS)
 def test_a_record_and_its_idf_table_give_the_same_peaks(data, tmp_path, gauge):
     idf = gauged.idf_table(tmp_path / "idf.csv", gauged.RAIN_RECORDS[gauge])
+    catchment = MAPPED | {"annual_rain_mm": 1000}  # or else the record would show its own, and the table none
     peaks = [
-        run_study(tmp_path, catchment=MAPPED, rainfall=rain | {"storms": 5000}, uncertainty=NO_BOUNDS)
+        run_study(tmp_path, catchment=catchment, rainfall=rain | {"storms": 5000}, uncertainty=NO_BOUNDS)
         .table("frequency")
         .peak_m3s[[0, 2]]
         for rain in ({"idf": idf}, {"record": gauged.RAIN_RECORDS[gauge]})
@@ -123,9 +124,7 @@ def test_rain_in_space_matches_the_loop_over_cells(data, tmp_path, place, interp
     }
     flow_m3s = run_study(tmp_path, uncertainty=NO_BOUNDS, **tables).table("hydrograph").flow_m3s.to_numpy()
     study = load_study(write_study(tmp_path, **tables))
-    basin = catchment_model(
-        study.catchment, study.runoff, find_catchment(study.catchment, prepare_terrain(study.catchment))
-    )
+    basin = catchment_model(study, find_catchment(study.catchment, prepare_terrain(study.catchment)))
     field = read_storm(study.rainfall.storm, basin.catchment)
     repeats = round(field.clock.time_step_min / 15)
     cells = np.array([basin.catchment.cell_area_m2, basin.surface.curve_number, basin.timing.travel_time_h])
@@ -153,9 +152,8 @@ def test_a_reservoir_gets_the_outflows_of_routing_every_simulated_flood(surface,
     dam = {"table": {"file": "dam.csv", "stage_unit": "m", "storage_unit": "hm3"}, "floods": 16_384}
     dam["outlets"] = [{"kind": "weir", "level": 0, "length": 20}]
     rainfall = FEW | {"areal_reduction": False}
-    results = run_study(
-        tmp_path, catchment=MAPPED, rainfall=rainfall, reservoir=dam, design=design, uncertainty=NO_BOUNDS
-    )
+    tables = {"rainfall": rainfall, "runoff": {"adjust": "none"}, "reservoir": dam, "design": design}
+    results = run_study(tmp_path, catchment=MAPPED, uncertainty=NO_BOUNDS, **tables)
     floods = simulate_floods(RunoffModel.from_surface(surface), IMERA.generate(2000, 1))
     reservoir = Reservoir.from_table([0, 60], [0, 6e7], outlets=[Weir(0, 20)])
     direct = [route(reservoir, flood, 0).peak_outflow_m3s for flood in floods.hydrographs(np.arange(2000))]
