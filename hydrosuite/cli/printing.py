@@ -89,7 +89,7 @@ def show_warnings(warnings: list[str]) -> None:
 
 def show_results(results: "ResultsFolder") -> None:
     """The design values, the warnings, and where the files are."""
-    from hydrosuite.report.tables import answer_tables
+    from hydrosuite.report.tables import adjustment_line, answer_tables, region_line
 
     summary = results.typed_summary
     if catchment := summary.catchment:
@@ -97,6 +97,10 @@ def show_results(results: "ResultsFolder") -> None:
         show_line(f"Catchment: {catchment.area_km2:.4g} km²{path}")
     if batch := summary.batch:
         show_line(f"{batch.outlets - batch.failed} of {batch.outlets} outlets done; see outlets.csv")
+    if summary.adjustment and (line := adjustment_line(summary.adjustment)):
+        show_line(line)
+    if summary.region:
+        show_line(region_line(summary.region))
     for answer in answer_tables(results):
         _show_table(answer)
     show_line("")

@@ -8,6 +8,8 @@ class PageSection(StrEnum):
 
     ANSWER = "Answer"
     CATCHMENT = "Catchment"
+    ADJUSTMENT = "Ungauged adjustment"
+    REGION = "Nearby gauges"
     STORMS = "Storms"
     CALIBRATION = "Calibration"
     FLOOD_STATISTICS = "Flood statistics"

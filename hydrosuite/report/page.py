@@ -10,12 +10,15 @@ import jinja2
 from matplotlib.figure import Figure
 
 from hydrosuite.errors import InputError, suggest
-from hydrosuite.report.figures import calibration, confluence, hydrographs, maps, reservoir, statistics, storms
+from hydrosuite.report.figures import calibration, confluence, hydrographs, maps, region, reservoir, statistics, storms
 from hydrosuite.report.figures.plot import Plot
 from hydrosuite.report.labels import PageSection
+from hydrosuite.report.tables.adjustment import adjustment_remarks
 from hydrosuite.report.tables.answers import answer_tables
+from hydrosuite.report.tables.basis import answer_remarks
 from hydrosuite.report.tables.details import detail_tables
 from hydrosuite.report.tables.record import record_tables
+from hydrosuite.report.tables.region import region_remarks
 from hydrosuite.results.folder import record_added
 from hydrosuite.results.reader import ResultsFolder
 
@@ -24,6 +27,7 @@ _PAGE = "report.html"
 _PLOT_SOURCES = (
     hydrographs.hydrograph_plots,
     maps.map_plots,
+    region.region_plots,
     storms.storm_plots,
     calibration.calibration_plots,
     statistics.statistics_plots,
@@ -122,13 +126,20 @@ def _as_png(drawn: Figure) -> bytes:
 
 def _render(results: ResultsFolder, figures: list[_EmbeddedFigure]) -> str:
     """The page's HTML. The sections between the answer and the record are left out where they would be empty."""
-    tables = [*answer_tables(results), *detail_tables(results), *record_tables(results.typed_summary)]
-    filled = {shown.section for shown in figures} | {table.section for table in tables}
+    summary = results.typed_summary
+    tables = [*answer_tables(results), *detail_tables(results), *record_tables(summary)]
+    remarks = [*answer_remarks(summary), *adjustment_remarks(summary), *region_remarks(summary)]
+    filled = (
+        {shown.section for shown in figures}
+        | {table.section for table in tables}
+        | {remark.section for remark in remarks}
+    )
     detailed = filled - {PageSection.ANSWER, PageSection.RECORD}
     source = (resources.files(__package__) / "report.html.j2").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(source)
     return template.render(
-        summary=results.typed_summary,
+        summary=summary,
+        remarks=remarks,
         figures=figures,
         tables=tables,
         detail_sections=[section for section in PageSection if section in detailed],

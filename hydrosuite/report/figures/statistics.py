@@ -70,6 +70,8 @@ def statistics_plots(results: ResultsFolder) -> Iterator[Plot]:
         yield from _frequency_plots(results, summary.floods)
     if summary.design and results.has("isolines"):
         caption = "Floods that share each return period, and the design flood among them."
+        if summary.baseflow_m3s:
+            caption += " Peaks and volumes are of the runoff above the baseflow."
         yield Plot("peak_volume", _SECTION, caption, partial(_draw_isolines, results, summary.design))
     if results.has("statistics/k_plot"):
         yield Plot("k_plot", _SECTION, "K-plot of peaks and volumes.", partial(_draw_k_plot, results))
@@ -77,16 +79,21 @@ def statistics_plots(results: ResultsFolder) -> Iterator[Plot]:
         yield Plot("chi_plot", _SECTION, caption, partial(_draw_chi_plot, results))
     if results.has("shapes"):
         caption = "Kinds of shape among large floods, and their probabilities."
+        if summary.baseflow_m3s:
+            caption += " They leave out the baseflow."
         yield Plot("shapes", _SECTION, caption, partial(_draw_shapes, results))
 
 
 def _frequency_plots(results: ResultsFolder, floods: FloodsSummary) -> Iterator[Plot]:
     """The frequency curve of the peak, and that of the volume unless the study has annual peaks alone."""
+    has_baseflow = results.typed_summary.baseflow_m3s > 0
+    caption = f"Frequency of the peak alone, {'with the baseflow, ' if has_baseflow else ''}on Gumbel paper."
     draw = partial(_draw_frequency, results, _PEAK, floods.peak_m3s, floods.events_per_year)
-    yield Plot("peak_frequency", PageSection.ANSWER, "Frequency of the peak alone, on Gumbel paper.", draw)
+    yield Plot("peak_frequency", PageSection.ANSWER, caption, draw)
     if floods.volume_m3:
+        caption = f"Frequency of the volume alone, {'above the baseflow, ' if has_baseflow else ''}on Gumbel paper."
         draw = partial(_draw_frequency, results, _VOLUME, floods.volume_m3, floods.events_per_year)
-        yield Plot("volume_frequency", _SECTION, "Frequency of the volume alone, on Gumbel paper.", draw)
+        yield Plot("volume_frequency", _SECTION, caption, draw)
 
 
 def _gumbel_variate(return_period_y: ArrayLike) -> Floats:

@@ -8,8 +8,12 @@ import pandas as pd
 
 from hydrosuite.report import labels
 from hydrosuite.report.labels import PageSection
+from hydrosuite.report.tables.adjustment import adjustment_tables
+from hydrosuite.report.tables.basis import measured_errors
+from hydrosuite.report.tables.region import region_tables
 from hydrosuite.report.tables.text import NumberFormat, TextTable, as_given, significant, to_centimetre
 from hydrosuite.results.reader import ResultsFolder
+from hydrosuite.results.summary import Summary
 from hydrosuite.results.summary_sections import BestSet, CatchmentSummary, ShareSummary
 
 
@@ -57,11 +61,13 @@ def detail_tables(results: ResultsFolder) -> Iterator[TextTable]:
     """The tables of the sections between the answers and the record of the run."""
     summary = results.typed_summary
     if summary.catchment:
-        yield _catchment_table(summary.catchment)
+        yield _catchment_table(summary.catchment, _has_roughness(summary))
+    yield from adjustment_tables(summary)
+    yield from region_tables(results)
     if summary.calibration:
         yield _best_set_table(summary.calibration.best)
     if summary.uncertainty and summary.uncertainty.shares:
-        yield from _variance_share_tables(summary.uncertainty.shares)
+        yield from _variance_share_tables(summary.uncertainty.shares, measured_errors(summary))
     if summary.floods and summary.floods.record_years is not None:  # only observed floods have tests of fit
         yield from _fit_tables(results)
     if results.has("confluence/lag_tests"):
@@ -72,13 +78,23 @@ def detail_tables(results: ResultsFolder) -> Iterator[TextTable]:
         yield _csv_table(PageSection.RESERVOIR, caption, results.table("reservoir/events"), _DESIGN_EVENT_COLUMNS)
 
 
-def _catchment_table(catchment: CatchmentSummary) -> TextTable:
+def _has_roughness(summary: Summary) -> bool:
+    """Whether the roughness was mapped, given or calibrated. Without a DEM it is otherwise a mere placeholder."""
+    is_mapped = summary.catchment is not None and summary.catchment.outlet is not None
+    return is_mapped or summary.calibration is not None or "mean_strickler" in summary.settings_of("runoff")
+
+
+def _catchment_table(catchment: CatchmentSummary, has_roughness: bool) -> TextTable:
     """The catchment's size, surface and timing, with the concentration time by each empirical formula."""
+    lon, lat = catchment.centroid_lon_lat or (None, None)
     facts = [
         ("Area (km²)", significant(catchment.area_km2)),
         ("Longest flow path (km)", significant(catchment.longest_path_km)),
+        ("Mean height above the outlet (m)", significant(catchment.mean_height_m)),
+        ("Centroid's longitude (°)", as_given(lon)),
+        ("Centroid's latitude (°)", as_given(lat)),
         ("Mean curve number", significant(catchment.mean_curve_number)),
-        (labels.MEAN_STRICKLER, significant(catchment.mean_strickler)),
+        (labels.MEAN_STRICKLER, significant(catchment.mean_strickler) if has_roughness else ""),
         ("Lag at the reference intensity (h)", significant(catchment.lag_h)),
         ("  of which the recession constant (h)", significant(catchment.recession_h)),
         ("Concentration time at the reference intensity (h)", significant(catchment.concentration_time_h)),
@@ -100,8 +116,11 @@ def _best_set_table(best: BestSet) -> TextTable:
     return TextTable.of_facts(PageSection.CALIBRATION, "The best set.", facts)
 
 
-def _variance_share_tables(shares: list[ShareSummary]) -> Iterator[TextTable]:
-    """How the variance behind the bounds divides between its two sources; nothing if the study has only one."""
+def _variance_share_tables(shares: list[ShareSummary], errors: str) -> Iterator[TextTable]:
+    """How the variance behind the bounds divides between its two sources; nothing if the study has only one.
+
+    The runoff's source is the model's measured `errors`, or its parameters if that phrase is blank.
+    """
     if shares[0].record is None or shares[0].runoff is None:
         return
     rows = [
@@ -109,7 +128,9 @@ def _variance_share_tables(shares: list[ShareSummary]) -> Iterator[TextTable]:
         for share in shares
     ]
     caption = "Each source's share of the variance behind the bounds."
-    header = ["Quantity", labels.YEARS, "Record length", "Runoff parameters"]
+    if errors:
+        caption += f" That of the runoff model is {errors}."
+    header = ["Quantity", labels.YEARS, "Record length", "Runoff model" if errors else "Runoff parameters"]
     yield TextTable(PageSection.FLOOD_STATISTICS, caption, header, rows)
 
 

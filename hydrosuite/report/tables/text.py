@@ -25,22 +25,48 @@ class TextTable:
         A heading for each column; empty if each row is a label and a value.
     rows
         The cells. The first of each row names it.
+    is_wide
+        Whether it takes the page's whole width, below the section's other tables.
+    is_prose
+        Whether the cells after the first are sentences, with code between backticks.
+    fold
+        If not blank, a wide table is hidden under this line until the reader opens it.
     """
 
     section: PageSection
     caption: str
     header: list[str]
     rows: list[list[str]]
+    is_wide: bool = False
+    is_prose: bool = False
+    fold: str = ""
 
     @classmethod
-    def of_columns(cls, section: PageSection, caption: str, columns: Mapping[str, list[str]]) -> "TextTable":
+    def of_columns(
+        cls,
+        section: PageSection,
+        caption: str,
+        columns: Mapping[str, list[str]],
+        *,
+        is_wide: bool = False,
+        fold: str = "",
+    ) -> "TextTable":
         """A table of equally long columns, each given under its heading."""
-        return cls(section, caption, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+        rows = [list(row) for row in zip(*columns.values(), strict=True)]
+        return cls(section, caption, list(columns), rows, is_wide=is_wide, fold=fold)
 
     @classmethod
     def of_facts(cls, section: PageSection, caption: str, facts: Iterable[tuple[str, str]]) -> "TextTable":
         """A table of labels and their values, without those that are blank."""
         return cls(section, caption, [], [[label, value] for label, value in facts if value])
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A paragraph in a section of the page, with code between backticks."""
+
+    section: PageSection
+    text: str
 
 
 def significant(value: float | None) -> str:
@@ -50,6 +76,11 @@ def significant(value: float | None) -> str:
     if value == 0:
         return "0"
     return f"{value:,.0f}" if abs(value) >= _ROUNDS_TO_100 else f"{value:#.3g}"
+
+
+def as_factor(value: float | None) -> str:
+    """A number by which something is multiplied: "× 1.25"."""
+    return significant(value) and f"× {significant(value)}"
 
 
 def to_centimetre(level_m: float | None) -> str:
