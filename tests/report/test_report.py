@@ -29,7 +29,8 @@ def awkward(tmp_path_factory):
 def test_the_report_leads_with_the_design_values_and_records_the_run(jacksboro):
     page = (jacksboro.folder / "report.html").read_text(encoding="utf-8").replace('<span class="bounds">', "")
     flood = jacksboro.summary["design"][2]
-    peak = "{peak_m3s:.0f} ({peak_lower_m3s:.3g} to {peak_upper_m3s:.0f})".format(**flood)
+    peaks_m3s = [flood[key] for key in ("peak_m3s", "peak_lower_m3s", "peak_upper_m3s")]
+    peak = "{} ({} to {})".format(*(f"{m3s:,.0f}" if round(m3s, 1) >= 100 else f"{m3s:#.3g}" for m3s in peaks_m3s))
     assert page.index(peak) < page.index("Imera") < page.index("<h2>Catchment") < page.index("<h2>Assumptions")
     assert all(checksum in page for checksum in jacksboro.summary["checksums"].values())
     assert set(FIGURES.split()) <= {file.stem for file in (jacksboro.folder / "figures").iterdir()}

@@ -26,6 +26,10 @@ def model_of(surface, **settings):
     return CatchmentModel.of(surface, RunoffSettings(**settings))
 
 
+def tabled_model_of(surface, **settings):
+    return model_of(surface, adjust="none", **settings)
+
+
 def flows(model, rain_mm=(20, 50, 10), step_min=60):
     variant = ParameterSets(retention_factor=model.retention_factor(1))
     return SubBasin(model.runoff(without_wetness=True)).event_flows(list(rain_mm), step_min, variant)
@@ -60,13 +64,14 @@ DRY_70 = 70 / (2.281 - 0.01281 * 70)
 )
 def test_the_settings_give_the_scs_runoff_of_their_curve_number(land, settings, curve_number):
     expected_mm = scs_runoff_mm(80, curve_number, settings.get("initial_abstraction_ratio", 0.2))
-    assert runoff_mm(model_of(land, **settings)) == pytest.approx(expected_mm, rel=1e-3)
+    assert runoff_mm(tabled_model_of(land, **settings)) == pytest.approx(expected_mm, rel=1e-3)
 
 
 def test_each_cell_runs_off_by_its_own_curve_number(cells):
     curve_number = np.where(cells.row < 10, 55, 95)
     expected_mm = np.average(scs_runoff_mm(80, curve_number), weights=cells.cell_area_m2)
-    assert runoff_mm(model_of(build_surface(cells, curve_number.tolist(), 20))) == pytest.approx(expected_mm, rel=1e-6)
+    model = tabled_model_of(build_surface(cells, curve_number.tolist(), 20))
+    assert runoff_mm(model) == pytest.approx(expected_mm, rel=1e-6)
 
 
 def test_the_lag_is_that_from_the_centroid_of_the_rain_to_that_of_the_flow(land):
@@ -86,7 +91,7 @@ def test_random_wetness_lies_between_wet_and_dry_in_four_storms_of_five(land):
 
 
 def test_a_scenario_changes_what_it_names_and_nothing_else(cells, land):
-    model = model_of(land, wetness="wet", time_step_min=3)
+    model = tabled_model_of(land, wetness="wet", time_step_min=3)
     assert runoff_mm(model.with_scenario(Scenario())) == pytest.approx(scs_runoff_mm(80, WET_70), 1e-6)
     assert runoff_mm(model.with_scenario(Scenario(wetness="dry"))) == pytest.approx(scs_runoff_mm(80, DRY_70), 1e-6)
     town = model.with_scenario(Scenario(build_surface(cells, 90, 20), "average"))
@@ -95,7 +100,7 @@ def test_a_scenario_changes_what_it_names_and_nothing_else(cells, land):
 
 
 def test_a_scenario_keeps_a_calibrations_factor_and_says_so(cells, land, noted):
-    town = model_of(land, mean_curve_number=77).with_scenario(Scenario(build_surface(cells, 80, 20)))
+    town = tabled_model_of(land, mean_curve_number=77).with_scenario(Scenario(build_surface(cells, 80, 20)))
     assert runoff_mm(town) == pytest.approx(scs_runoff_mm(80, 88), rel=1e-6)
     assert "scenario-curve-numbers-scaled" in noted.warning_codes
 
@@ -122,6 +127,7 @@ def test_a_scenario_on_another_catchment_is_refused(land):
     wetness=["damp", 2],
     storage_h=[np.nan, -1],
     time_step_min=[np.nan, 0],
+    adjust=["some", False],
 )
 def test_bad_settings_are_refused(land, argument, value):
     assert_refused(lambda **settings: model_of(land, **settings).runoff(), argument, value)
@@ -133,7 +139,7 @@ def test_a_bad_scenario_is_refused(land, argument, value):
 
 
 def test_wetness_is_applied_by_the_simulation_and_cannot_be_left_out_or_doubled_unawares(land):
-    wet = model_of(land).with_scenario(Scenario(wetness="wet"))
+    wet = tabled_model_of(land).with_scenario(Scenario(wetness="wet"))
     storm = Storms.from_hyetograph([20, 50, 10], 60)
     volume_m3 = simulate_floods(wet, storm).table.volume_m3[0]
     assert volume_m3 / wet.catchment.area_km2 / 1e3 == pytest.approx(scs_runoff_mm(80, WET_70), rel=1e-6)

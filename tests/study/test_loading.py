@@ -10,7 +10,7 @@ from tests.builders import JACKSBORO, write_study
     [
         ({"catchmnt": {}}, "unknown key 'catchmnt'. Did you mean 'catchment'"),
         ({"catchment": JACKSBORO | {"curve_numbr": 3}}, "`catchment`: unknown key .* 'curve_number'"),
-        ({"catchment": JACKSBORO | {"dem": None}}, "`catchment.dem` is missing"),
+        ({"catchment": JACKSBORO | {"dem": None}}, "`catchment`: `outlet` .* needs a `dem`"),
         ({"catchment": JACKSBORO | {"dem": "https://example.org/dem.tif"}}, "not a local file"),
         ({"catchment": JACKSBORO | {"curve_number": 101}}, "`catchment.curve_number`: it must be less than .* 100"),
         ({"catchment": JACKSBORO | {"curve_number": True}}, "must be a number"),

@@ -36,7 +36,12 @@ def test_the_files_agree_with_each_other(jacksboro):
     with rasterio.open(jacksboro.folder / "rasters/curve_number.tif") as grid:
         curve_number = grid.read(1, masked=True).compressed()
     largest = floods.loc[floods.volume_m3.idxmax()]
-    runoff_mm = scs_runoff_mm(largest.rain_mm, curve_number).mean()
+    adjusted = jacksboro.summary["adjustment"]["steps"][-1]
+    table_mm = 25400 / curve_number - 254
+    paved_mm = np.minimum(table_mm, 25400 / 98 - 254)
+    retention_mm = paved_mm + adjusted["retention_factor"] * (table_mm - paved_mm)
+    ratio = adjusted["initial_abstraction_ratio"]
+    runoff_mm = scs_runoff_mm(largest.rain_mm, 25400 / (254 + retention_mm), ratio).mean()
     assert largest.volume_m3 == pytest.approx(runoff_mm * basin["area_km2"] * 1000, rel=1e-3)
     outline = gpd.read_file(jacksboro.folder / "catchment.gpkg", layer="outline")
     assert outline.to_crs("EPSG:5070").area[0] / 1e6 == pytest.approx(basin["area_km2"], rel=1e-4)
