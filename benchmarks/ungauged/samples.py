@@ -8,6 +8,7 @@ from benchmarks.gauged import DATA
 from hydrosuite.catchment.land_cover import built_in_legend
 from hydrosuite.rainfall import IdfTable
 from hydrosuite.stats.margins import GEV
+from hydrosuite.uncertainty.gauges import sampling_variances
 
 PERIODS_Y = np.array([2, 10, 100])
 OBSERVED = [f"observed_{period}" for period in PERIODS_Y]
@@ -48,15 +49,24 @@ def logistic_quantiles(peaks, periods_y):
     return location + alpha / shape * (1 - (periods_y - 1.0) ** -shape)
 
 
+def british_peaks():
+    return pd.read_csv(BRITISH_PEAKS, dtype={"name": str}).groupby("name").peak_m3s
+
+
+def _growth_variance(maxima):
+    return sampling_variances(stats.lmoment(maxima, 2) / maxima.mean(), maxima.size)[1]
+
+
 def britain():
     """The stations that have flows. Floods are instantaneous peaks in m³/s."""
     folder = DATA / "uk-peaks"
     stations = pd.read_csv(folder / "stations.csv", dtype={"name": str}).set_index("name")
-    peaks = pd.read_csv(BRITISH_PEAKS, dtype={"name": str}).groupby("name").peak_m3s
+    peaks = british_peaks()
     stations = stations.loc[list(peaks.groups)]
     observed = pd.DataFrame({name: logistic_quantiles(values, PERIODS_Y) for name, values in peaks}, OBSERVED).T
     observed.loc[~stations.pooling | (peaks.size() < _LONG_RECORD_Y)] = np.nan
     observed["observed_2"] = peaks.median()
+    observed["growth_variance"] = peaks.apply(_growth_variance)
     feh = pd.read_csv(folder / "descriptors.csv.gz", dtype={"id": str}).set_index("id").QMEDcd
     first_areas = list(_BRITISH_REGIONS)
     region_of = np.searchsorted(first_areas, stations.index.astype(int) // 1000, "right") - 1
@@ -85,6 +95,7 @@ def united_states():
         "mean_height_m": basins.RRMEDIAN * basins.ELEV_RANGE_M_BASIN,
         "curve_number": _us_curve_numbers(basins),
         "annual_rain_mm": 10 * basins.PPTAVG_BASIN,
+        "growth_variance": [_growth_variance(table.flow_1d_mm.dropna()) for table in years.values()],
         "country": "US",
         "region": "US " + basins.REGION.astype(str),
         "idf": _us_tables(years.values()),

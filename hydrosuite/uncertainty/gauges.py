@@ -222,7 +222,12 @@ class Gauge:
     @property
     def sampling_variances(self) -> Floats:
         """The variance of each of `log_errors` that comes from the length of the record."""
-        return (np.array([_LEVEL_SAMPLING, _GROWTH_SAMPLING]) * self.l_cv) ** 2 / self.years
+        return sampling_variances(self.l_cv, self.years)
+
+
+def sampling_variances(l_cv: float, years: int) -> Floats:
+    """Those of the logarithms of a record's median, and of its growth from there to the 100-year flood."""
+    return (np.array([_LEVEL_SAMPLING, _GROWTH_SAMPLING]) * l_cv) ** 2 / years
 
 
 def compared(name: str, footprint: Footprint, peak_m3s: Floats, simulated_m3s: Floats) -> Gauge:

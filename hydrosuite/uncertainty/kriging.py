@@ -51,21 +51,23 @@ def krige(
     Errors have a mean of zero, so the estimate shrinks to no correction where gauges are few, short or far.
     """
     distance_km, shared = separation([site, *(gauge.footprint for gauge in gauges)])
-    correlation = _correlation(distance_km, shared, correlogram)
+    alike = correlation(distance_km, shared, correlogram)
     errors = np.array([gauge.log_errors for gauge in gauges]).T
     sampling = np.array([gauge.sampling_variances for gauge in gauges]).T
     is_at_site = shared[0, 1:] >= AT_SITE_SHARE
     if is_at_site.any():
+        twin = 1 + shared[0, 1:].argmax()
+        alike[0, 1:] = alike[1:, 0] = alike[twin, 1:]  # that gauge is taken to be the site
         prior = prior._replace(level=_AT_SITE_WIDENING * prior.level, growth=_AT_SITE_WIDENING * prior.growth)
 
     # An outlying gauge gets a variance of its own, in units of the prior's, unless it is the site's own.
     doubt = np.zeros(len(gauges))
     for _ in range(_REWEIGHTINGS):
-        level = _solve(correlation, errors[0], sampling[0] / prior.level**2 + doubt)
+        level = _solve(alike, errors[0], sampling[0] / prior.level**2 + doubt)
         score = level.residual / np.sqrt(level.residual_variance * prior.level**2 + sampling[0])
         doubt = np.where(is_at_site, 0, np.maximum((score / OUTLYING_SCORE) ** 4 - 1, 0))
-    level = _solve(correlation, errors[0], sampling[0] / prior.level**2 + doubt)
-    growth = _solve(correlation, errors[1], sampling[1] / prior.growth**2 + doubt)
+    level = _solve(alike, errors[0], sampling[0] / prior.level**2 + doubt)
+    growth = _solve(alike, errors[1], sampling[1] / prior.growth**2 + doubt)
 
     def both_floods(of_level: Floats | float, of_growth: Floats | float) -> Floats:
         return np.stack([of_level, np.add(of_level, of_growth)], axis=-1)
@@ -84,15 +86,11 @@ def krige(
     )
 
 
-def _correlation(distance_km: Floats, shared: Floats, correlogram: Correlogram) -> Floats:
-    """The correlation of the errors of each pair of catchments. A gauge at the site is taken to be the site."""
+def correlation(distance_km: Floats, shared: Floats, correlogram: Correlogram) -> Floats:
+    """The correlation of the errors of each pair of catchments."""
     regional = correlogram.regional_share * np.exp(-distance_km / _REGIONAL_RANGE_KM)
     local = correlogram.local_share * np.exp(-distance_km / correlogram.local_range_km)
-    correlation = regional + local + (1 - correlogram.regional_share - correlogram.local_share) * shared
-    twin = 1 + shared[0, 1:].argmax()
-    if shared[0, twin] >= AT_SITE_SHARE:
-        correlation[0, 1:] = correlation[1:, 0] = correlation[twin, 1:]
-    return correlation
+    return regional + local + (1 - correlogram.regional_share - correlogram.local_share) * shared
 
 
 class _Solution(NamedTuple):
@@ -105,16 +103,16 @@ class _Solution(NamedTuple):
     residual_variance: Floats
 
 
-def _solve(correlation: Floats, errors: Floats, noise: Floats) -> _Solution:
-    """Krige at the first row of `correlation` from the rest, whose `errors` are measured with this `noise` variance.
+def _solve(alike: Floats, errors: Floats, noise: Floats) -> _Solution:
+    """Krige at the first row of the correlations `alike` from the rest, whose `errors` are measured with this `noise` variance.
 
     One inverse gives every leave-one-out residual too (Dubrule 1983).
     """
-    precision = np.linalg.inv(correlation[1:, 1:] + np.diag(noise))
-    weight = precision @ correlation[0, 1:]
+    precision = np.linalg.inv(alike[1:, 1:] + np.diag(noise))
+    weight = precision @ alike[0, 1:]
     return _Solution(
         estimate=float(weight @ errors),
-        variance=max(float(1 - weight @ correlation[0, 1:]), 0),
+        variance=max(float(1 - weight @ alike[0, 1:]), 0),
         weight=weight,
         residual=precision @ errors / precision.diagonal(),
         residual_variance=np.maximum(1 / precision.diagonal() - noise, 0),

@@ -130,7 +130,7 @@ def retention_sets(errors: ModelErrors) -> ParameterSets:
 
 def with_flow_errors(replicates: ReplicateCurves, errors: ModelErrors) -> ReplicateCurves:
     """The replicates of the runoff, and of all sources at once, each multiplied by the errors of the flow."""
-    log_sd = _flow_log_sd(errors)
+    log_sd = flow_log_sd(errors)
     return replace(
         replicates,
         sources=replicates.sources | {"runoff": _scattered(replicates.sources["runoff"], log_sd)},
@@ -139,7 +139,7 @@ def with_flow_errors(replicates: ReplicateCurves, errors: ModelErrors) -> Replic
     )
 
 
-def _flow_log_sd(errors: ModelErrors) -> Floats:
+def flow_log_sd(errors: ModelErrors) -> Floats:
     """The flow's error at each of `PERIODS_Y`. If it grows with rarity, it goes on growing beyond the rare flood."""
     common_y, rare_y = INDEX_PERIODS_Y
     rarity = np.maximum(np.log(PERIODS_Y / common_y) / np.log(rare_y / common_y), 0)

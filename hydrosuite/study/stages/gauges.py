@@ -25,7 +25,7 @@ from hydrosuite.uncertainty.gauges import Gauge, distances_km, record_fault
 _SHARED_KEYS = (*GROUND_KEYS, "curve_number")  # a gauge that lacks one takes the study's; lakes and towns are local
 # These are this project's choices. On 633 British gauges, using more than the nearest 50 gains nothing.
 NEAREST_GAUGES = 50
-_REGULATED_LAKE_INDEX = 0.8  # below it, a lake's outlet sets the floods more than the catchment does
+REGULATED_LAKE_INDEX = 0.8  # below it, a lake's outlet sets the floods more than the catchment does
 _AREA_TOLERANCE = 1.2  # a traced area that differs from the stated one by this factor is that of another river
 _SITE_KEYS = ("mean_curve_number", "mean_strickler", "storage_h")
 
@@ -69,7 +69,7 @@ class GaugeRun:
         dropped = set(GROUND_KEYS) - self.site_keys
         kept = {name: value for name, value in model.descriptors.known.items() if name not in dropped}
         model = replace(model, descriptors=Descriptors(**kept))
-        if kept.get("lake_index", 1) < _REGULATED_LAKE_INDEX:
+        if kept.get("lake_index", 1) < REGULATED_LAKE_INDEX:
             raise InputError(
                 f"it is regulated by lakes or reservoirs, with a `lake_index` of {kept['lake_index']:.2f}."
             )
