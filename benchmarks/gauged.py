@@ -12,6 +12,9 @@ from hydrosuite.rainfall import fit_storm_model
 from hydrosuite.rainfall.record import split_storms
 from hydrosuite.runoff import Event, RunoffModel, calibrate
 from hydrosuite.stats.margins import GEV
+from hydrosuite.study.run_options import RunOptions
+from hydrosuite.study.schema import Study
+from hydrosuite.study.stages.catchment import catchment_model, study_catchment
 
 US_UNITS = {"stage_unit": "ft", "storage_unit": "acre-ft", "flow_unit": "cfs"}
 DATA = Path(os.environ.get("HYDROSUITE_DATA", "")).resolve()
@@ -165,6 +168,12 @@ def treynor(scratch):
 
 
 CATCHMENTS = {place.__name__.title(): place for place in (treynor, ganspoel, brompton, croton, waterholes, arno)}
+
+
+def table_model(catchment_keys):
+    """The model of a [catchment] with plain table curve numbers, as one given storm has it."""
+    study = Study.checked({"catchment": catchment_keys, "runoff": {"adjust": "none"}})
+    return catchment_model(study, study_catchment(study, RunOptions()))
 
 
 def rmc_rfa():

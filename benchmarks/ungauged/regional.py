@@ -41,18 +41,19 @@ def usable_gauges(table):
 def fit_correlogram(gauges, prior):
     """The correlogram under which the gauges' errors of the 2-year flood are most likely."""
     distance_km, shared = gauging.separation([gauge.footprint for gauge in gauges])
+    area_km2 = np.array([gauge.footprint.area_km2 for gauge in gauges])
     level = np.array([gauge.log_errors[0] for gauge in gauges])
     noise = np.diag([gauge.sampling_variances[0] for gauge in gauges])
 
     def correlogram(free):
         regional, local, _ = special.softmax([*free[:2], 0])
-        return kriging.Correlogram(float(regional), float(local), float(np.exp(free[2])))
+        return kriging.Correlogram(float(regional), float(local), *np.exp(free[2:]).tolist())
 
     def deviance(free):
-        covariance = prior.level**2 * kriging.correlation(distance_km, shared, correlogram(free)) + noise
+        covariance = prior.level**2 * kriging.correlation(distance_km, shared, area_km2, correlogram(free)) + noise
         return np.linalg.slogdet(covariance)[1] + level @ np.linalg.solve(covariance, level)
 
-    best = optimize.minimize(deviance, [-1, 0, np.log(15)], method="Nelder-Mead", options={"xatol": 0.01, "fatol": 0.01})
+    best = optimize.minimize(deviance, [-1, 0, np.log(15), np.log(5)], method="L-BFGS-B", tol=1e-4)
     return correlogram(best.x)
 
 
@@ -62,7 +63,7 @@ def _corrected(trial, constants, nearby, prior, correlogram):
     storms = trials.storms_of(trial)
     kriged = kriging.krige(_footprint(trial), nearby, prior, correlogram)
     remaining = remaining_errors(kriged)
-    model = replace(model, correction=fit_correction(model, storms, np.exp(kriged.log_error), None, 1))
+    model = replace(model, correction=fit_correction(model, storms, np.exp(kriged.log_error), False, None, 1))
     (direct_m3s,) = trials.direct_floods_m3s(model.runoff(), storms)
     scores = special.ndtri(0.5 + CONFIDENCE / 2) * np.array([[0], [-1], [1]])
     log_sd = interpolate(model_errors.flow_log_sd(remaining), PERIODS_Y)

@@ -1,7 +1,7 @@
 import tempfile
-import textwrap
 from pathlib import Path
 
+from benchmarks.tables import write_page
 from benchmarks.validation import design, floods, outlines, storms, systems
 from hydrosuite import notes
 
@@ -9,6 +9,7 @@ HEAD = """# Validation
 
 `python -m benchmarks.validation` writes this page, with `HYDROSUITE_DATA` naming the folder of real data and the `test`
 and `pysheds` extras installed. The data are not distributed with hydrosuite; [data.md](data.md) says who made them.
+[ungauged-accuracy.md](ungauged-accuracy.md) has the design floods of hundreds of catchments against their gauges.
 """
 
 with tempfile.TemporaryDirectory() as folder, notes.collect():
@@ -20,6 +21,4 @@ with tempfile.TemporaryDirectory() as folder, notes.collect():
             for section in module.sections(Path(folder))
         ),
     ]
-paragraphs = "\n".join(parts).strip().split("\n\n")
-wrapped = (text if text.startswith("|") else textwrap.fill(text, 120, break_on_hyphens=False) for text in paragraphs)
-Path(__file__).parents[2].joinpath("docs/validation.md").write_text("\n\n".join(wrapped) + "\n", encoding="utf-8")
+write_page("validation", parts)

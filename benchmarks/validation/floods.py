@@ -1,4 +1,4 @@
-"""Observed floods against the runoff model: uncalibrated, calibrated, and fully ungauged."""
+"""Observed floods against the runoff model: uncalibrated and calibrated."""
 
 from dataclasses import replace
 
@@ -14,14 +14,9 @@ from hydrosuite.runoff import calibrate, losses
 from hydrosuite.runoff.calibration import nse, simulate
 from hydrosuite.runoff.parameter_sets import ParameterSets
 from hydrosuite.runoff.time_steps import natural_time_step_min
-from hydrosuite.stats import gringorten_positions
 from hydrosuite.study.inputs.events import read_event
-from hydrosuite.study.inputs.maps import find_catchment, prepare_terrain
-from hydrosuite.study.schema.calibration import EventKeys, UncertaintyKeys
-from hydrosuite.study.schema.catchment import CatchmentKeys
-from hydrosuite.study.schema.runoff import RunoffKeys
-from hydrosuite.study.stages.catchment import catchment_model
-from tests.builders import run_study
+from hydrosuite.study.schema.calibration import EventKeys
+from hydrosuite.uncertainty.parameters import UNCALIBRATED_RANGE
 
 
 def lag_h(case, variant):
@@ -36,8 +31,7 @@ def lag_h(case, variant):
 def one_catchment(name, scratch):
     """A row for each of the catchment's floods."""
     tables, events = gauged.CATCHMENTS[name](scratch)
-    keys = CatchmentKeys.checked(tables)
-    basin = catchment_model(keys, RunoffKeys(), find_catchment(keys, prepare_terrain(keys)))
+    basin = gauged.table_model(tables)
     cells, step_min, first = basin.catchment, natural_time_step_min(basin.response_time_h / 2), None
     for event_keys in map(EventKeys.checked, events):
         event, field = read_event(event_keys, event_keys.name, cells)
@@ -47,7 +41,7 @@ def one_catchment(name, scratch):
         row["Before peak"] = passed[event.direct_m3s.argmax()] / passed[-1]
         row |= timing.peak_ratios(basin, event, field.zone, step_min)
         case = basin.runoff(step_min, field.zone, 32), event
-        if keys.land_cover:
+        if "land_cover" in tables:
             row["Retention factor"] = matching_factor(case[0], event, cells.area_km2)
             retention_mm = losses.retention_mm(basin.surface.curve_number) * row["Retention factor"]
             row |= {
@@ -91,34 +85,12 @@ m³/s, against {observed[0]:.1f} and {observed[1]:.1f} from the flow record.
 """
 
 
-def ungauged_section(floods, scratch):
-    catchment, (event, *_) = gauged.waterholes(scratch)
-    results = run_study(
-        scratch / "ungauged",
-        catchment=catchment,
-        rainfall={"record": gauged.WATERHOLES_RAIN},
-        design={"return_periods": [2, 5, 10, 20]},
-    )
-    flow = pd.read_csv(event["flow"]["file"])
-    annual = (
-        flow[event["flow"]["column"]]
-        .groupby(flow.iloc[:, 0].str[:4].astype(int))
-        .max()
-        .reindex(range(2001, 2023), fill_value=0)
-    )
-    table = results.table("frequency")
-    observed = np.interp(1 - 1 / table.return_period_y, gringorten_positions(annual.size), np.sort(annual) * 0.3048**3)
-    peaks = {"Return period": table.return_period_y, "Observed": observed, "Simulated": table.peak_m3s}
-    peaks |= {"Lower bound": table.peak_lower_m3s, "Upper bound": table.peak_upper_m3s}
-    mapped, ranges = floods.dropna(subset="Table CN"), UncertaintyKeys()
-    admitted = mapped["Retention factor"].between(*ranges.retention_factor)
-    timed = floods["Lag factor"].between(*ranges.time_factor)
-    return f"""## With nothing matched
-
-Waterholes from table curve numbers and its three rain gauges, against its annual peaks of 2001 to 2022 by Gringorten's
-positions, in m³/s. A year with no reading counts as dry.
-
-{markdown(peaks, 1)}
+def curve_number_section(floods):
+    mapped = floods.dropna(subset="Table CN")
+    lowest, highest = UNCALIBRATED_RANGE
+    admitted = mapped["Retention factor"].between(lowest, highest)
+    timed = floods["Lag factor"].between(lowest, highest)
+    return f"""## Table curve numbers
 
 Table curve numbers against those that give each flood's volume. The retention factor is what every cell's S must be
 multiplied by. Ganspoel's and Croton's classes are model-labelled with TR-55 rows for soil group B, and Arno's soil is
@@ -126,13 +98,13 @@ taken as group C.
 
 {markdown(mapped[["Catchment", "Flood", "Rain, mm", "Table CN", "Event CN", "Retention factor"]])}
 
-The default `retention_factor` of {ranges.retention_factor[0]:g} to {ranges.retention_factor[1]:g} holds
+The bounds of one given storm take factors of {lowest:g} to {highest:g}. On the retention, that range holds
 {admitted.sum()} of these {admitted.size}. Small storms always imply high curve numbers, as only those that ran off are
-listed. The default `time_factor` of {ranges.time_factor[0]:g} to {ranges.time_factor[1]:g} holds {timed.sum()} of the
+listed. On the times, it holds {timed.sum()} of the
 {timed.size} lag factors.
 """
 
 
 def sections(scratch):
     floods = pd.DataFrame(row for name in gauged.CATCHMENTS for row in one_catchment(name, scratch))
-    return [timing.section(floods), calibration_section(floods), ungauged_section(floods, scratch)]
+    return [timing.section(floods), calibration_section(floods), curve_number_section(floods)]

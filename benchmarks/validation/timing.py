@@ -83,7 +83,7 @@ def section(floods):
         for flood, share in zip(missed.itertuples(), runoff_shares, strict=True)
     )
     columns = ["Catchment", "km²", "Flood", "Rain, mm", "Runoff, mm", "Peak, m³/s", "Before peak", *RULES[:3]]
-    return f"""## Ungauged timing
+    return f"""## Timing
 
 One uniform curve number is set so that each flood has its observed volume. The last three columns are then the
 simulated peak over the observed one, above baseflow. "Before peak" is the observed share of the volume that passes
@@ -98,7 +98,7 @@ one to expect on another catchment**, as the rule's form was a choice too.
 
 {markdown(rows)}
 
-The default's misses, with the share of the rain that ran off, are {misses}. Croton has lakes, which the model lacks.
+The default's misses, with the share of the rain that ran off, are {misses}. Croton has ponds and wetlands that its map misses.
 Where little runs off, it probably comes from a small part of the catchment, and a uniform curve number puts it at the
 wrong time.
 """

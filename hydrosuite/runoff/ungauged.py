@@ -3,7 +3,7 @@
 docs/methods.md gives the reason for each term, and docs/ungauged-accuracy.md the evidence.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from hydrosuite.units import DAYS_PER_YEAR, M2_PER_KM2, MM_PER_M, SECONDS_PER_DA
 class Constants(NamedTuple):
     """The fitted constants. `python -m benchmarks.ungauged` finds them."""
 
-    abstraction_ratio: float  # the initial abstraction over the retention
+    abstraction_ratio: float  # the initial abstraction over the retention, at the neutral baseflow index
     retention_factor: float  # on the tables' retention, where nothing else is known
     neutral_rain_mm: float  # the annual rain at which the rain's own factor is 1
     rain_exponent: float  # retention falls as this power of the annual rain
@@ -29,7 +29,7 @@ class Constants(NamedTuple):
     flood_season_ratio: float  # the baseflow under a flood over its annual mean
 
 
-FITTED = Constants(0.12, 1.21, 844.0, 1.63, 4.62, 12.9, 16.9, 5.92)
+FITTED = Constants(0.1, 1.38, 894.0, 1.53, 6.5, 11.0, 16.1, 4.7)
 
 # These were chosen, and not fitted.
 # Valley storage, as a share of the lag. It doubles the kinematic recession. More would suit British rivers better, and
@@ -120,8 +120,11 @@ def adjustment(
     ratio = settings.initial_abstraction_ratio
     retention_factor = 1.0
     if ratio is None:
-        ratio = (1 - strength) * losses.INITIAL_ABSTRACTION_RATIO + strength * constants.abstraction_ratio
         retention_factor = _retention_factor(usable, constants) ** strength
+        # Permeable ground takes in more of a storm, but its valley floors start to run off as soon as any others.
+        abstraction_factor = _retention_factor(replace(usable, baseflow_index=None), constants) ** strength
+        ratio = (1 - strength) * losses.INITIAL_ABSTRACTION_RATIO + strength * constants.abstraction_ratio
+        ratio *= min(abstraction_factor / retention_factor, 1)
     return Adjustment(ratio, retention_factor, float(storage_h), _baseflow_m3s(usable, area_km2, constants))
 
 

@@ -14,22 +14,27 @@ from hydrosuite.runoff.ungauged import Correction
 from hydrosuite.uncertainty.gauges import direct_index_floods_m3s, log_floods
 
 # These are this project's choices. Two peaks cannot fix four factors, so the smallest change is taken, in these units
-# of each one's logarithm, in the order of the fields of `Correction`. Losses are the least known, and so move most.
-_USUAL_LOG_CHANGE = np.array([0.7, 0.5, 0.45, 0.3])
-_GREATEST_FACTOR = np.array([30.0, 4.0, 8.0, 30.0])
-_PEAK_TOLERANCE = 0.02  # a miss of this share weighs as much as a usual change
-_REPORTED_MISS = 0.1
+# of each one's logarithm, in the order of the fields of `Correction`. The abstraction and the baseflow move freely,
+# as they bend the frequency curve and hardly change the volume of a rare flood, which no gauge's peaks can test.
+_USUAL_LOG_CHANGE = np.array([0.45, 0.9, 0.3, 0.45])
+_GREATEST_FACTOR = np.array([30.0, 10.0, 8.0, 30.0])
+# A miss of these shares weighs as much as a usual change. The growth from one peak to the other is less well known,
+# unless it was observed at the site, and to force it would trade losses against timing.
+_PEAK_TOLERANCE = 0.015
+_BORROWED_GROWTH_TOLERANCE = 0.08
+_REPORTED_MISS = 0.15
 _DIFFERENCE_STEP = 0.05  # in a logarithm: wide enough to pass over the steps in the quantiles of a sample
 _MOST_ITERATIONS = 12
 
 
 def fit_correction(
-    model: CatchmentModel, storms: Storms, factors: Floats, known_baseflow_m3s: float | None, seed: int
+    model: CatchmentModel, storms: Storms, factors: Floats, is_gauged: bool, known_baseflow_m3s: float | None, seed: int
 ) -> Correction:
     """The smallest correction that multiplies an uncorrected model's 2- and 100-year peaks by two factors.
 
     The baseflow is expected to change as the 2-year flood does, and the other parameters not at all. A known baseflow
-    takes the place of the model's within the corrected peaks, and so does not raise them.
+    takes the place of the model's within the corrected peaks, and so does not raise them. `is_gauged` says that the
+    factors come from a record at the site.
     """
     runoff = model.runoff(without_wetness=True)
     if not isinstance(runoff, RunoffModel):
@@ -55,19 +60,23 @@ def fit_correction(
     target = log_floods(uncorrected_m3s + model.baseflow_m3s) + np.log(factors)
     expected = np.array([0, 0, 0, np.log(factors[0])]).clip(-limit / 2, limit / 2)
 
+    growth_tolerance = _PEAK_TOLERANCE if is_gauged else _BORROWED_GROWTH_TOLERANCE
+    # From the two peaks' misses to those of their mean and of their growth, each over its tolerance.
+    to_scores = np.array([[0.5, 0.5], [-1, 1]]) / [[_PEAK_TOLERANCE], [growth_tolerance]]
+
     def residuals(log_factors: Floats) -> Floats:
-        misses = (log_peaks(log_factors)[0] - target) / _PEAK_TOLERANCE
+        misses = to_scores @ (log_peaks(log_factors)[0] - target)
         return np.concatenate([misses, (log_factors - expected) / _USUAL_LOG_CHANGE])
 
     def jacobian(log_factors: Floats) -> Floats:
         here, *stepped = log_peaks(log_factors + _DIFFERENCE_STEP * np.eye(limit.size + 1, limit.size, -1))
         slopes = (np.array(stepped) - here).T / _DIFFERENCE_STEP
-        return np.vstack([slopes / _PEAK_TOLERANCE, np.diag(1 / _USUAL_LOG_CHANGE)])
+        return np.vstack([to_scores @ slopes, np.diag(1 / _USUAL_LOG_CHANGE)])
 
     best = optimize.least_squares(
         residuals, expected, jacobian, (-limit, limit), "dogbox", ftol=0.02, xtol=0.01, max_nfev=_MOST_ITERATIONS
     )
-    log_misses = best.fun[:2] * _PEAK_TOLERANCE
+    log_misses = np.linalg.solve(to_scores, best.fun[:2])
     if np.abs(log_misses).max() > _REPORTED_MISS:
         common, rare = np.exp(log_misses)
         notes.warn(

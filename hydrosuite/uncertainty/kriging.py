@@ -18,9 +18,10 @@ class Correlogram(NamedTuple):
     regional_share: float  # of the variance, which fades over `_REGIONAL_RANGE_KM`
     local_share: float
     local_range_km: float
+    size_range: float  # the local share also fades over this difference in the logarithm of the area
 
 
-FITTED_CORRELOGRAM = Correlogram(0.2, 0.4, 20.0)  # `python -m benchmarks.ungauged` finds these
+FITTED_CORRELOGRAM = Correlogram(0.2, 0.4, 20.0, 5.0)  # `python -m benchmarks.ungauged` finds these
 _REGIONAL_RANGE_KM = 300.0  # this project's choice: about the breadth of a climate, and of a gauging authority
 # A gauge that differs from its neighbours by more standard deviations than this counts for less, as in Huber's method.
 OUTLYING_SCORE = 2.5
@@ -50,8 +51,9 @@ def krige(
 
     Errors have a mean of zero, so the estimate shrinks to no correction where gauges are few, short or far.
     """
-    distance_km, shared = separation([site, *(gauge.footprint for gauge in gauges)])
-    alike = correlation(distance_km, shared, correlogram)
+    footprints = [site, *(gauge.footprint for gauge in gauges)]
+    distance_km, shared = separation(footprints)
+    alike = correlation(distance_km, shared, np.array([each.area_km2 for each in footprints]), correlogram)
     errors = np.array([gauge.log_errors for gauge in gauges]).T
     sampling = np.array([gauge.sampling_variances for gauge in gauges]).T
     is_at_site = shared[0, 1:] >= AT_SITE_SHARE
@@ -86,10 +88,11 @@ def krige(
     )
 
 
-def correlation(distance_km: Floats, shared: Floats, correlogram: Correlogram) -> Floats:
+def correlation(distance_km: Floats, shared: Floats, area_km2: Floats, correlogram: Correlogram) -> Floats:
     """The correlation of the errors of each pair of catchments."""
     regional = correlogram.regional_share * np.exp(-distance_km / _REGIONAL_RANGE_KM)
-    local = correlogram.local_share * np.exp(-distance_km / correlogram.local_range_km)
+    unlike_size = np.abs(np.log(np.divide.outer(area_km2, area_km2))) / correlogram.size_range
+    local = correlogram.local_share * np.exp(-distance_km / correlogram.local_range_km - unlike_size)
     return regional + local + (1 - correlogram.regional_share - correlogram.local_share) * shared
 
 

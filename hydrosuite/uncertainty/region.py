@@ -84,6 +84,8 @@ class RegionalEstimate:
     ) -> Correction:
         """The least change of the runoff parameters that multiplies the site's two peaks by the `factors`.
 
+        Without a gauge at the site, it meets their geometric mean, and their ratio only as far as small changes can.
+
         Parameters
         ----------
         site
@@ -104,7 +106,9 @@ class RegionalEstimate:
         checks.instance(storms, "storms", Storms, "`StormModel.generate`")
         if baseflow_m3s is not None:
             checks.number(baseflow_m3s, "baseflow_m3s", at_least=0)
-        return fit_correction(replace(site, correction=Correction()), storms, self.factors, baseflow_m3s, seed)
+        is_gauged = bool((self.gauges.shared_share >= AT_SITE_SHARE).any())
+        uncorrected = replace(site, correction=Correction())
+        return fit_correction(uncorrected, storms, self.factors, is_gauged, baseflow_m3s, seed)
 
 
 def leave_one_out(gauges: Sequence[Gauge], prior: Measured) -> pd.DataFrame:

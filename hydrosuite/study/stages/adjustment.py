@@ -88,7 +88,8 @@ def report_adjustment(study: Study, model: CatchmentModel) -> None:
             "model-adjusted",
             f"The ungauged default, with {format_list(used) or 'no descriptors'}, multiplies the tables' retention by "
             f"{adjustment.retention_factor:.3g}, sets the initial abstraction at "
-            f"{adjustment.initial_abstraction_ratio:.3g} of it, and adds {adjustment.storage_h:.3g} h of storage. Set "
+            f"{adjustment.initial_abstraction_ratio:.3g} of it, and adds {adjustment.storage_h:.3g} h of storage"
+            f"{', before the correction by gauges' if study.region else ''}. Set "
             '`adjust = "none"` in [runoff] for plain table curve numbers.',
         )
     elif study.calibration is None:
