@@ -1,5 +1,6 @@
 """Markdown tables and pages."""
 
+import re
 import textwrap
 from pathlib import Path
 
@@ -19,11 +20,15 @@ def markdown(rows, digits=2):
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
+def _wrapped(paragraph):
+    if paragraph.startswith(("|", "![")):
+        return paragraph
+    indent = "  " * paragraph.startswith("- ")
+    items = (" ".join(item.split()) for item in re.split(r"\n(?=- )", paragraph))
+    return "\n".join(textwrap.fill(item, 120, subsequent_indent=indent, break_on_hyphens=False) for item in items)
+
+
 def write_page(name, parts):
-    """Write a page of the manual from its sections, with every paragraph wrapped but tables and figures."""
+    """Write a page of the manual from its sections, with its text wrapped."""
     paragraphs = "\n".join(parts).strip().split("\n\n")
-    wrapped = (
-        text if text.startswith(("|", "![", "- ")) else textwrap.fill(text, 120, break_on_hyphens=False)
-        for text in paragraphs
-    )
-    (DOCS / f"{name}.md").write_text("\n\n".join(wrapped) + "\n", encoding="utf-8")
+    (DOCS / f"{name}.md").write_text("\n\n".join(map(_wrapped, paragraphs)) + "\n", encoding="utf-8")

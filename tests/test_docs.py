@@ -17,6 +17,7 @@ import pytest
 from scipy import signal
 
 from hydrosuite.io import keys
+from hydrosuite.io.keys.files import TableLayout
 from hydrosuite.rainfall import Storms
 from hydrosuite.runoff import RunoffModel
 from hydrosuite.study.schema import Study
@@ -46,7 +47,7 @@ def home(tmp_path_factory, jacksboro, surface):
     return home
 
 
-@pytest.mark.parametrize("page", ["README", "ungauged", "gauged", "exports", "batch", "python-api"])
+@pytest.mark.parametrize("page", ["README", "ungauged", "region", "gauged", "exports", "batch", "python-api"])
 def test_the_examples_of_a_page_run(page, home, command, monkeypatch):
     monkeypatch.chdir(home)
     names, ran = {}, 0
@@ -104,7 +105,7 @@ def home_sections():
     homes = defaultdict(str, dict.fromkeys([Study, *Study.__bases__], top_level))
     for name, field in Study.model_fields.items():
         for table in {parent for kind in tables_within(field.annotation) for parent in kind.__mro__}:
-            if issubclass(table, keys.InputFile):
+            if issubclass(table, keys.InputFile | TableLayout):
                 homes[table] = sections("input-files")[FILE_SECTIONS.get(table.__name__, "Tables")]
             elif issubclass(table, keys.Keys):
                 homes[table] += study_file[name]

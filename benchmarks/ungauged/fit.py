@@ -13,10 +13,8 @@ from hydrosuite.runoff import ParameterSets, RunoffSettings, losses, ungauged
 # The US 100-year floods count extra: the model is too low on them, which is the worse fault in design.
 WEIGHTS = {
     ("Britain", "rain and permeability"): (1, 0, 1),
-    ("US", "rain"): (1, 0, 2.5),
+    ("US", "rain"): (1, 0, 3),
     ("Britain", "rain"): (0.1, 0, 0.1),
-    ("Britain", "curve number"): (0.35, 0, 0.15),
-    ("US", "curve number"): (0.25, 0, 1.2),
 }
 RAIN_CLASSES_MM = (0, 700, 1000, 1300, 1600, np.inf)
 _CLASS_WEIGHT = 1.0  # on the squared mean error of each class of annual rain in the first two samples
@@ -25,8 +23,7 @@ _ITERATIONS = 2
 
 
 def _parameters(model, constants):
-    """The logarithm of the factor on the whole retention, the abstraction ratio, and the logarithm of the reservoir's
-    constant; and then the baseflow."""
+    """The log of the factor on the retention, the abstraction ratio, the log of the storage, and the baseflow."""
     adjustment = ungauged.adjustment(
         model.descriptors, model.settings, model.catchment.area_km2, model.unadjusted_lag_h, constants
     )
@@ -46,7 +43,7 @@ def _linearised(trial, constants):
         for retention, ratio, reservoir in points
     ]
     floods_m3s = trials.direct_floods_m3s(trials.response_of(trial, plain), trials.storms_of(trial), variants)
-    here, *stepped = np.log(floods_m3s + trials.TRACE * trial.observed_2)
+    here, *stepped = np.log(np.maximum(floods_m3s, trials.TRACE * trial.observed_2))
     return np.vstack([here, (np.array(stepped) - here) / _STEPS[:, None]])
 
 
@@ -86,7 +83,7 @@ class Problem:
 
 def fit_constants():
     """The constants that suit all regions; and by region, those that suit all the others."""
-    table = trials.trials("rain and permeability", "rain", "curve number")
+    table = trials.trials("rain and permeability", "rain")
     everywhere = np.ones(len(table), bool)
     constants = ungauged.FITTED
     for _ in range(_ITERATIONS):

@@ -31,7 +31,6 @@ _CLASSES = {
 _CONSTANTS = {
     "abstraction_ratio": "Initial abstraction over retention, c",
     "retention_factor": "Factor on the tables' retention, f₀",
-    "neutral_rain_mm": "Neutral annual rain, P₀, in mm",
     "rain_exponent": "Exponent of the annual rain, a",
     "permeability_rate": "Rate with the baseflow index, b",
     "soil_storage_h": "Soil storage, kₛ, in hours",
@@ -135,18 +134,25 @@ of the root mean square of that ratio's logarithm. About two catchments in three
 
 ## How it was measured
 
-- **Out of sample.** Each of {len(constants_without)} regions gets constants and errors that were fitted to the others. The
-  model's form was not chosen that way: it is one of about 15 that were tried on all these catchments.
-- **Britain.** {len(counts["Britain"])} stations, described without a DEM. The 2-year flood is the median annual peak. The rarer ones
-  are a generalised logistic's, at the {counts["Britain"].observed_100.count()} stations that are trusted for large floods and have 40 years.
+- **Out of sample.** Each of {len(constants_without)} regions gets constants and errors that were fitted to the others.
+  The
+  model's form was not chosen that way: it is one of about 20 that were tried on all these catchments.
+- **Britain.** {len(counts["Britain"])} stations, described without a DEM. The 2-year flood is the median annual peak.
+  The rarer ones
+  are a generalised logistic's, at the {counts["Britain"].observed_100.count()} stations that are trusted for large
+  floods and have 40 years.
   Curve numbers are model-labelled, and the rain's growth with return period comes from only two tables.
-- **The FEH equation** was fitted to most of these stations, and so was the soil-based baseflow index that both it and the
+- **The FEH equation** was fitted to most of these stations, and so was the soil-based baseflow index that both it and
+  the
   default use. An index from another source may do less well.
-- **US.** {len(counts["US"])} basins with at most 20 % snow. Floods are daily means, with the rarer ones from a GEV. IDF tables come from
-  the annual maxima of reanalysed areal rain over 1 to 3 days, paths from Hack's law, and curve numbers from the NLCD legend.
+- **US.** {len(counts["US"])} basins with at most 20 % snow. Floods are daily means, with the rarer ones from a GEV.
+  IDF tables come from
+  the annual maxima of reanalysed areal rain over 1 to 3 days, paths from Hack's law, and curve numbers from the NLCD
+  legend.
   Only the annual rain is known there, and daily means say little about timing.
-- **Nearby gauges.** Each station is corrected by the 50 nearest others, through the runoff parameters. Its own record is
-  left out. A nested gauge is one that shares over 5 % of their joint area.
+- **Nearby gauges.** Each station is corrected by the 50 nearest others, through the runoff parameters. Its own record
+  is left out. A nested gauge is one that shares over 5 % of their joint area. In the row without those, the peaks are
+  only multiplied.
 - **Version 0.1** is today's code with that version's timing, storm patterns and durations.
 - Each catchment gets 1,024 storms. A flood under 1 % of the observed one counts as 1 %.
 
@@ -173,18 +179,21 @@ measured on both countries together where both have it, so neither's own bias is
 """
     fitted = f"""## Constants
 
-They minimise a weighted sum of squared log errors at 2 and 100 years, over both countries and with or without the
-descriptors, and of the mean errors of the classes of annual rain. `benchmarks/ungauged/fit.py` has the weights.
+They minimise a weighted sum of squared log errors at 2 and 100 years, over both countries and with all descriptors or
+the rain alone, and of the mean errors of the classes of annual rain. `benchmarks/ungauged/fit.py` has the weights.
 
 {markdown(constant_rows)}
 
-The standard deviations of the logarithmic errors. The first three make the [bounds](uncertainty.md#ungauged-catchments).
+The standard deviations of the logarithmic errors. The first three make the
+[bounds](uncertainty.md#ungauged-catchments).
 The last two are what [nearby gauges](region.md) start from; growth is the 100-year flood over the 2-year.
 
 {markdown(error_rows)}
 
-Of the variance of the British errors, {correlogram.regional_share:.0%} is regional and {correlogram.local_share:.0%} is local, by maximum likelihood.
-The local part fades over {correlogram.local_range_km:.0f} km, and over a difference of {correlogram.size_range:.1f} in the logarithm of the area.
+Of the variance of the British errors, {correlogram.regional_share:.0%} is regional and {correlogram.local_share:.0%}
+is local, by maximum likelihood.
+The local part fades over {correlogram.local_range_km:.0f} km, and over a difference of {correlogram.size_range:.1f} in
+the logarithm of the area.
 The rest goes with shared land.
 """
     return accuracy, fitted

@@ -57,17 +57,23 @@ def fit_correlogram(gauges, prior):
     return correlogram(best.x)
 
 
-def _corrected(trial, constants, nearby, prior, correlogram):
+def _corrected(trial, constants, nearby, prior, correlogram, is_routed):
     """The floods of the corrected model, and their lower and upper bounds."""
     model = trials.model_of(trial, constants)
     storms = trials.storms_of(trial)
     kriged = kriging.krige(_footprint(trial), nearby, prior, correlogram)
     remaining = remaining_errors(kriged)
-    model = replace(model, correction=fit_correction(model, storms, np.exp(kriged.log_error), False, None, 1))
-    (direct_m3s,) = trials.direct_floods_m3s(model.runoff(), storms)
+    if is_routed:
+        model = replace(model, correction=fit_correction(model, storms, np.exp(kriged.log_error), False, None, 1))
+        baseflow_m3s = model.baseflow_m3s
+        (direct_m3s,) = trials.direct_floods_m3s(model.runoff(), storms)
+    else:
+        factors = np.exp(np.interp(np.log(PERIODS_Y), np.log(model_errors.INDEX_PERIODS_Y), kriged.log_error))
+        baseflow_m3s = 0.0
+        direct_m3s = factors * [getattr(trial, name) for name in errors.SIMULATED]
     scores = special.ndtri(0.5 + CONFIDENCE / 2) * np.array([[0], [-1], [1]])
     log_sd = interpolate(model_errors.flow_log_sd(remaining), PERIODS_Y)
-    return direct_m3s * np.exp(scores * log_sd) + model.baseflow_m3s * np.exp(scores * remaining.common_log_sd)
+    return direct_m3s * np.exp(scores * log_sd) + baseflow_m3s * np.exp(scores * remaining.common_log_sd)
 
 
 def _nearest(trial, gauges, most_shared):
@@ -96,6 +102,7 @@ def corrected(table, constants_without, errors_without):
             [_nearest(trial, gauges, most_shared) for trial in table.itertuples()],
             [errors_without[case, region] for region in table.region],
             table.region.map(correlograms.get),
+            [name == "gauges"] * len(table),
         )
         floods_m3s, lower_m3s, upper_m3s = np.swapaxes(trials.for_each(_corrected, table, *arguments), 0, 1)
         rows = table.assign(case=name, **errors.sides(table[OBSERVED].to_numpy(), lower_m3s, upper_m3s))

@@ -98,7 +98,7 @@ one to expect on another catchment**, as the rule's form was a choice too.
 
 {markdown(rows)}
 
-The default's misses, with the share of the rain that ran off, are {misses}. Croton has ponds and wetlands that its map misses.
-Where little runs off, it probably comes from a small part of the catchment, and a uniform curve number puts it at the
-wrong time.
+The default's misses, with the share of the rain that ran off, are {misses}. Croton has lakes that its map
+misses. Where little runs off, it probably comes from a small part of the catchment, and a uniform curve number puts it
+at the wrong time.
 """

@@ -20,8 +20,7 @@ class Constants(NamedTuple):
     """The fitted constants. `python -m benchmarks.ungauged` finds them."""
 
     abstraction_ratio: float  # the initial abstraction over the retention, at the neutral baseflow index
-    retention_factor: float  # on the tables' retention, where nothing else is known
-    neutral_rain_mm: float  # the annual rain at which the rain's own factor is 1
+    retention_factor: float  # on the tables' retention, at the neutral rain and baseflow index
     rain_exponent: float  # retention falls as this power of the annual rain
     permeability_rate: float  # the logarithm of retention rises at this rate with the baseflow index
     soil_storage_h: float  # at a baseflow index of 1 and the reference lag
@@ -29,12 +28,13 @@ class Constants(NamedTuple):
     flood_season_ratio: float  # the baseflow under a flood over its annual mean
 
 
-FITTED = Constants(0.1, 1.38, 894.0, 1.53, 6.5, 11.0, 16.1, 4.7)
+FITTED = Constants(0.084, 1.35, 1.8, 6.18, 10.5, 15.1, 4.18)
 
 # These were chosen, and not fitted.
-# Valley storage, as a share of the lag. It doubles the kinematic recession. More would suit British rivers better, and
-# the flash floods of docs/validation.md worse.
-_VALLEY_STORAGE_LAGS = 0.3
+# Valley storage, as a share of the lag. More would suit British rivers better, and less the flash floods of
+# docs/validation.md.
+_VALLEY_STORAGE_LAGS = 0.5
+_NEUTRAL_RAIN_MM = 900.0  # an ordinary temperate climate
 _NEUTRAL_BASEFLOW_INDEX = 0.5  # the British mean
 _REFERENCE_LAG_H = 5.0  # about the British median
 # With less annual rain than this the ground is dry before any storm, and with more than the next it is always wet.
@@ -100,7 +100,7 @@ def usable_descriptors(descriptors: Descriptors, settings: RunoffSettings) -> De
     if settings.adjustment_level == "none":
         return Descriptors()
     adjusts_ground = settings.timing == "kinematic" or settings.initial_abstraction_ratio is None
-    if not (adjusts_ground and _knows_ground(descriptors, settings)):
+    if not (adjusts_ground and _has_ground_storage(descriptors, settings)):
         return Descriptors(lake_index=descriptors.lake_index)
     return descriptors
 
@@ -113,13 +113,15 @@ def adjustment(
     A named `initial_abstraction_ratio` leaves the losses as they are, and a named `timing` the ground's storage.
     """
     usable = usable_descriptors(descriptors, settings)
-    strength = _strength(usable.annual_rain_mm) if _knows_ground(usable, settings) else 0.0
+    strength = _strength(usable.annual_rain_mm) if _has_ground_storage(usable, settings) else 0.0
     storage_h = constants.lake_storage_lags * lag_h * abs(np.log(usable.lake_index or 1))
     if settings.timing == "kinematic":
         storage_h += strength * _ground_storage_h(usable, lag_h, constants)
     ratio = settings.initial_abstraction_ratio
     retention_factor = 1.0
-    if ratio is None:
+    if ratio is None and not _is_described(usable):
+        ratio = losses.INITIAL_ABSTRACTION_RATIO
+    elif ratio is None:
         retention_factor = _retention_factor(usable, constants) ** strength
         # Permeable ground takes in more of a storm, but its valley floors start to run off as soon as any others.
         abstraction_factor = _retention_factor(replace(usable, baseflow_index=None), constants) ** strength
@@ -134,9 +136,14 @@ def adjusted_retention_mm(table_mm: Floats, retention_factor: float) -> Floats:
     return paved_mm + retention_factor * (table_mm - paved_mm)
 
 
-def _knows_ground(descriptors: Descriptors, settings: RunoffSettings) -> bool:
-    """Whether the ground's losses and storage are adjusted. The terms of rain and permeability need the rest."""
-    return settings.adjustment_level == "all" or any(key in descriptors.known for key in GROUND_KEYS)
+def _has_ground_storage(descriptors: Descriptors, settings: RunoffSettings) -> bool:
+    """Whether the ground's storage is added. The terms of rain and permeability were fitted with it, and bring it."""
+    return settings.adjustment_level == "all" or _is_described(descriptors)
+
+
+def _is_described(descriptors: Descriptors) -> bool:
+    """Whether enough is known to improve on the tables' losses."""
+    return any(key in descriptors.known for key in GROUND_KEYS)
 
 
 def _strength(annual_rain_mm: float | None) -> float:
@@ -149,7 +156,7 @@ def _retention_factor(descriptors: Descriptors, constants: Constants) -> float:
     soil_factor = 1.0
     if descriptors.annual_rain_mm is not None:
         rain_mm = np.clip(descriptors.annual_rain_mm, *_SATURATING_RAIN_MM)
-        soil_factor *= (rain_mm / constants.neutral_rain_mm) ** -constants.rain_exponent
+        soil_factor *= (rain_mm / _NEUTRAL_RAIN_MM) ** -constants.rain_exponent
     if descriptors.baseflow_index is not None:
         soil_factor *= np.exp(constants.permeability_rate * (descriptors.baseflow_index - _NEUTRAL_BASEFLOW_INDEX))
     # Runoff goes about as one over the retention, so town and country are averaged in that form.

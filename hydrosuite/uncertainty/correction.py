@@ -1,5 +1,7 @@
 """Finding the runoff parameters that give a catchment the floods that its gauges call for."""
 
+from functools import cache
+
 import numpy as np
 from scipy import optimize
 
@@ -41,23 +43,24 @@ def fit_correction(
         raise InputError("A correction by gauges needs the default `loss` and `transform`. Remove it, or them.")
     wetness = model.retention_factor(len(storms), seed)
 
+    @cache
+    def direct_m3s(retention: float, abstraction: float, time: float) -> Floats:
+        """The two peaks above baseflow, under factors on the other three parameters."""
+        variant = ParameterSets(
+            retention_factor=wetness * retention,
+            initial_abstraction_ratio=runoff.initial_abstraction_ratio * abstraction,
+            time_factor=time,
+        )
+        return direct_index_floods_m3s(runoff, storms, [variant])[0]
+
     def log_peaks(log_factors: Floats) -> Floats:
-        """The two peaks on their baseflow, for each row of the logarithms of a correction's factors."""
-        retention, abstraction, time, baseflow = np.exp(np.atleast_2d(log_factors)).T
-        variants = [
-            ParameterSets(
-                retention_factor=wetness * retention[row],
-                initial_abstraction_ratio=runoff.initial_abstraction_ratio * abstraction[row],
-                time_factor=time[row],
-            )
-            for row in range(retention.size)
-        ]
-        baseflow_m3s = model.baseflow_m3s * baseflow[:, None] if known_baseflow_m3s is None else known_baseflow_m3s
-        return log_floods(direct_index_floods_m3s(runoff, storms, variants) + baseflow_m3s)
+        """The two peaks on their baseflow, for the logarithms of a correction's factors."""
+        *routed, baseflow = np.exp(log_factors).tolist()
+        baseflow_m3s = model.baseflow_m3s * baseflow if known_baseflow_m3s is None else known_baseflow_m3s
+        return log_floods(direct_m3s(*routed) + baseflow_m3s)
 
     limit = np.log(_GREATEST_FACTOR)
-    uncorrected_m3s = direct_index_floods_m3s(runoff, storms, [ParameterSets(retention_factor=wetness)])[0]
-    target = log_floods(uncorrected_m3s + model.baseflow_m3s) + np.log(factors)
+    target = log_floods(direct_m3s(1.0, 1.0, 1.0) + model.baseflow_m3s) + np.log(factors)
     expected = np.array([0, 0, 0, np.log(factors[0])]).clip(-limit / 2, limit / 2)
 
     growth_tolerance = _PEAK_TOLERANCE if is_gauged else _BORROWED_GROWTH_TOLERANCE
@@ -65,12 +68,12 @@ def fit_correction(
     to_scores = np.array([[0.5, 0.5], [-1, 1]]) / [[_PEAK_TOLERANCE], [growth_tolerance]]
 
     def residuals(log_factors: Floats) -> Floats:
-        misses = to_scores @ (log_peaks(log_factors)[0] - target)
+        misses = to_scores @ (log_peaks(log_factors) - target)
         return np.concatenate([misses, (log_factors - expected) / _USUAL_LOG_CHANGE])
 
     def jacobian(log_factors: Floats) -> Floats:
-        here, *stepped = log_peaks(log_factors + _DIFFERENCE_STEP * np.eye(limit.size + 1, limit.size, -1))
-        slopes = (np.array(stepped) - here).T / _DIFFERENCE_STEP
+        stepped = [log_peaks(log_factors + step) for step in _DIFFERENCE_STEP * np.eye(limit.size)]
+        slopes = (np.array(stepped) - log_peaks(log_factors)).T / _DIFFERENCE_STEP
         return np.vstack([to_scores @ slopes, np.diag(1 / _USUAL_LOG_CHANGE)])
 
     best = optimize.least_squares(

@@ -107,7 +107,7 @@ class _Solution(NamedTuple):
 
 
 def _solve(alike: Floats, errors: Floats, noise: Floats) -> _Solution:
-    """Krige at the first row of the correlations `alike` from the rest, whose `errors` are measured with this `noise` variance.
+    """Krige at the first row of the correlations `alike` from the rest, whose `errors` have this `noise` variance.
 
     One inverse gives every leave-one-out residual too (Dubrule 1983).
     """

@@ -35,17 +35,18 @@ class Measured(NamedTuple):
 
 # By what is known of the catchment. `python -m benchmarks.ungauged` finds them.
 MEASURED: dict[Knowledge, Measured] = {
-    "rain and permeability": Measured(0.4, 0.35, 0.4, 0.42, 0.2),
-    "rain": Measured(0.4, 0.5, 0.6, 0.62, 0.4),
-    "curve number": Measured(0.4, 0.6, 0.7, 0.7, 0.45),
-    "tables": Measured(0.4, 0.6, 0.8, 0.8, 0.5),
+    "rain and permeability": Measured(0.538, 0.368, 0.388, 0.436, 0.312),
+    "rain": Measured(0.431, 0.527, 0.634, 0.64, 0.519),
+    "curve number": Measured(0.576, 0.513, 0.66, 0.77, 0.544),
+    "tables": Measured(0.607, 0.536, 0.76, 0.809, 0.575),
 }
 
 
 def knowledge(model: CatchmentModel) -> Knowledge:
     """Which of the measured cases a model is. Under a named timing, permeability does less than was measured."""
     if model.adjustment.retention_factor == 1:
-        return "tables"
+        is_stored = model.settings.adjustment_level == "all" and model.settings.timing == "kinematic"
+        return "curve number" if is_stored and model.descriptors.annual_rain_mm is None else "tables"
     case = knowledge_with(usable_descriptors(model.descriptors, model.settings).known)
     return "rain" if case == "rain and permeability" and model.settings.timing != "kinematic" else case
 

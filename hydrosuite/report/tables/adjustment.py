@@ -27,7 +27,7 @@ _DESCRIPTORS = {
     "lake_index": _Descriptor("lakes", "lake index {:.3g}"),
     "urban_share": _Descriptor("towns", "{:.1%} of the area"),
 }
-_OTHER_TERMS = {"tables": "Table curve numbers", "default": "General adjustment", "region": "Nearby gauges"}
+_OTHER_TERMS = {"tables": "Table curve numbers", "default": "Valley storage", "region": "Nearby gauges"}
 
 
 def adjustment_line(adjustment: AdjustmentSummary) -> str:

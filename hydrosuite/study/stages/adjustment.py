@@ -16,13 +16,13 @@ from hydrosuite.study.schema import Study, required
 from hydrosuite.study.settings import baseflow_m3s
 from hydrosuite.uncertainty.gauges import index_floods_m3s, log_floods
 
-# What the catchments of docs/ungauged-accuracy.md span, rounded.
+# What the catchments of docs/ungauged-accuracy.md span, rounded. Only a handful are under 4 km².
 TESTED_RANGES = {
-    "area_km2": (1.5, 10_000.0),
-    "curve_number": (43.0, 92.0),
-    "annual_rain_mm": (300.0, 3600.0),
+    "area_km2": (4.0, 10_000.0),
+    "curve_number": (49.0, 92.0),
+    "annual_rain_mm": (375.0, 3650.0),
     "baseflow_index": (0.17, 0.99),
-    "lake_index": (0.64, 1.0),
+    "lake_index": (0.66, 1.0),
     "urban_share": (0.0, 0.91),
 }
 _GROUNDWATER_BASEFLOW_INDEX = 0.8  # above it, the errors on that page are much larger

@@ -116,9 +116,8 @@ class GaugeList:
     def prepared(self, name: str, site_keys: frozenset[str]) -> GaugeRun | str:
         """A gauge's run, with its catchment found; or why it cannot be used."""
         place = self.places[name]
-        stated_km2 = place.values.get("expected_area_km2", place.values.get("area_km2"))
-        if stated_km2 is not None:
-            place = replace(place, values={**place.values, "expected_area_km2": stated_km2})
+        # `area_km2` does not guide the snapping, or a wrong one could move the gauge to another river and pass.
+        stated_km2 = place.values.get("area_km2", place.values.get("expected_area_km2"))
         try:
             with notes.discard(because="a gauge's notes would bury the site's"):
                 site = self.sites.site(place, self.sites.study_at(place, _SHARED_KEYS))
