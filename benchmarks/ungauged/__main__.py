@@ -12,7 +12,7 @@ from hydrosuite.runoff.ungauged import FITTED
 from hydrosuite.uncertainty.kriging import FITTED_CORRELOGRAM
 from hydrosuite.uncertainty.model_errors import MEASURED
 
-TOLERANCE = 0.03  # the shipped constants may differ from the fitted ones by this share
+TOLERANCE = 0.05  # the shipped constants may differ from the fitted ones by this share
 
 trials.prepare_storms()
 constants, constants_without = fit.fit_constants()

@@ -20,6 +20,7 @@ RAIN_CLASSES_MM = (0, 700, 1000, 1300, 1600, np.inf)
 _CLASS_WEIGHT = 1.0  # on the squared mean error of each class of annual rain in the first two samples
 _STEPS = np.array([0.15, 0.02, 0.15])  # of the differences, in the parameters of `_parameters`
 _ITERATIONS = 2
+_START = ungauged.Constants(0.084, 1.35, 1.8, 6.18, 10.5, 15.1, 4.18)  # near the optimum, as each iteration is costly
 
 
 def _parameters(model, constants):
@@ -85,7 +86,7 @@ def fit_constants():
     """The constants that suit all regions; and by region, those that suit all the others."""
     table = trials.trials("rain and permeability", "rain")
     everywhere = np.ones(len(table), bool)
-    constants = ungauged.FITTED
+    constants = _START
     for _ in range(_ITERATIONS):
         problem = Problem(table, constants)
         best = optimize.least_squares(

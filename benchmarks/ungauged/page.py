@@ -123,7 +123,7 @@ def sections(table, constants, constants_without, measured, correlogram):
     accuracy = f"""# Accuracy of ungauged floods
 
 `python -m benchmarks.ungauged` fits the constants of the [ungauged default](methods.md#the-ungauged-default) and writes
-this page, in about 15 minutes on two cores. It needs `HYDROSUITE_DATA`; [data.md](data.md) says who made the data.
+this page, in about 11 minutes on two cores. It needs `HYDROSUITE_DATA`; [data.md](data.md) says who made the data.
 
 Each cell has two figures: the median of simulated over observed floods, and the error factor, which is the exponential
 of the root mean square of that ratio's logarithm. About two catchments in three lie within the error factor.
@@ -136,7 +136,8 @@ of the root mean square of that ratio's logarithm. About two catchments in three
 
 - **Out of sample.** Each of {len(constants_without)} regions gets constants and errors that were fitted to the others.
   The
-  model's form was not chosen that way: it is one of about 20 that were tried on all these catchments.
+  model's form was not chosen that way: it is one of about 20 that were tried on all these catchments, and the
+  weighting of gauges is one of 4.
 - **Britain.** {len(counts["Britain"])} stations, described without a DEM. The 2-year flood is the median annual peak.
   The rarer ones
   are a generalised logistic's, at the {counts["Britain"].observed_100.count()} stations that are trusted for large
@@ -190,10 +191,9 @@ The last two are what [nearby gauges](region.md) start from; growth is the 100-y
 
 {markdown(error_rows)}
 
-Of the variance of the British errors, {correlogram.regional_share:.0%} is regional and {correlogram.local_share:.0%}
-is local, by maximum likelihood.
-The local part fades over {correlogram.local_range_km:.0f} km, and over a difference of {correlogram.size_range:.1f} in
-the logarithm of the area.
-The rest goes with shared land.
+By maximum likelihood, {correlogram.regional_share:.0%} of the variance of the British errors is regional, and
+{correlogram.local_share:.0%} is local and fades over {correlogram.local_range_km:.0f} km. Both parts also fade over a
+difference of {correlogram.size_range:.1f} in the logarithm of the area, and of {correlogram.permeability_range:.2f} in
+the baseflow index. The rest goes with shared land.
 """
     return accuracy, fitted

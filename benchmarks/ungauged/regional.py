@@ -14,13 +14,13 @@ from hydrosuite.uncertainty import kriging, model_errors
 from hydrosuite.uncertainty.correction import fit_correction
 from hydrosuite.uncertainty.curves import interpolate
 from hydrosuite.uncertainty.interval import CONFIDENCE
-from hydrosuite.uncertainty.region import remaining_errors
+from hydrosuite.uncertainty.region import achieved_factors, remaining_errors, widened
 
 _NESTED_SHARE = 0.05  # of their union: two catchments that share more count as nested
 
 
 def _footprint(trial):
-    return gauging.Footprint(trial.area_km2, (trial.lon, trial.lat))
+    return gauging.Footprint(trial.area_km2, (trial.lon, trial.lat), baseflow_index=trial.baseflow_index)
 
 
 def usable_gauges(table):
@@ -40,8 +40,8 @@ def usable_gauges(table):
 
 def fit_correlogram(gauges, prior):
     """The correlogram under which the gauges' errors of the 2-year flood are most likely."""
-    distance_km, shared = gauging.separation([gauge.footprint for gauge in gauges])
-    area_km2 = np.array([gauge.footprint.area_km2 for gauge in gauges])
+    footprints = [gauge.footprint for gauge in gauges]
+    distance_km, shared = gauging.separation(footprints)
     level = np.array([gauge.log_errors[0] for gauge in gauges])
     noise = np.diag([gauge.sampling_variances[0] for gauge in gauges])
 
@@ -50,10 +50,10 @@ def fit_correlogram(gauges, prior):
         return kriging.Correlogram(float(regional), float(local), *np.exp(free[2:]).tolist())
 
     def deviance(free):
-        covariance = prior.level**2 * kriging.correlation(distance_km, shared, area_km2, correlogram(free)) + noise
+        covariance = prior.level**2 * kriging.correlation(footprints, distance_km, shared, correlogram(free)) + noise
         return np.linalg.slogdet(covariance)[1] + level @ np.linalg.solve(covariance, level)
 
-    best = optimize.minimize(deviance, [-1, 0, np.log(15), np.log(5)], method="L-BFGS-B", tol=1e-4)
+    best = optimize.minimize(deviance, np.log([1, 3, 50, 5, 0.3]), method="L-BFGS-B", tol=1e-4)
     return correlogram(best.x)
 
 
@@ -65,6 +65,7 @@ def _corrected(trial, constants, nearby, prior, correlogram, is_routed):
     remaining = remaining_errors(kriged)
     if is_routed:
         model = replace(model, correction=fit_correction(model, storms, np.exp(kriged.log_error), False, None, 1))
+        remaining = widened(remaining, np.log(achieved_factors(model, storms, None, 1)) - kriged.log_error)
         baseflow_m3s = model.baseflow_m3s
         (direct_m3s,) = trials.direct_floods_m3s(model.runoff(), storms)
     else:

@@ -28,7 +28,7 @@ class Constants(NamedTuple):
     flood_season_ratio: float  # the baseflow under a flood over its annual mean
 
 
-FITTED = Constants(0.084, 1.35, 1.8, 6.18, 10.5, 15.1, 4.18)
+FITTED = Constants(0.0945, 1.32, 1.77, 6.33, 10.8, 15.3, 4.4)
 
 # These were chosen, and not fitted.
 # Valley storage, as a share of the lag. More would suit British rivers better, and less the flash floods of

@@ -19,7 +19,11 @@ from hydrosuite.uncertainty.gauges import direct_index_floods_m3s, log_floods
 # of each one's logarithm, in the order of the fields of `Correction`. The abstraction and the baseflow move freely,
 # as they bend the frequency curve and hardly change the volume of a rare flood, which no gauge's peaks can test.
 _USUAL_LOG_CHANGE = np.array([0.45, 0.9, 0.3, 0.45])
-_GREATEST_FACTOR = np.array([30.0, 10.0, 8.0, 30.0])
+# Each may move by this factor either way to bend the curve; and further, at these rates, in the direction that the mean
+# of the peaks' factors calls for. Without limits, a flat curve is met by no losses and a very slow river, which gives
+# floods of impossible volume that no change of land use could raise.
+_BENDING_FACTOR = np.array([1.7, 8.0, 1.5, 2.0])
+_RATE_WITH_PEAKS = np.array([-2.5, -1.0, -1.5, 1.0])
 # A miss of these shares weighs as much as a usual change. The growth from one peak to the other is less well known,
 # unless it was observed at the site, and to force it would trade losses against timing.
 _PEAK_TOLERANCE = 0.015
@@ -59,9 +63,11 @@ def fit_correction(
         baseflow_m3s = model.baseflow_m3s * baseflow if known_baseflow_m3s is None else known_baseflow_m3s
         return log_floods(direct_m3s(*routed) + baseflow_m3s)
 
-    limit = np.log(_GREATEST_FACTOR)
+    called_for = _RATE_WITH_PEAKS * np.log(factors).mean()
+    lowest = np.minimum(called_for, 0) - np.log(_BENDING_FACTOR)
+    highest = np.maximum(called_for, 0) + np.log(_BENDING_FACTOR)
     target = log_floods(direct_m3s(1.0, 1.0, 1.0) + model.baseflow_m3s) + np.log(factors)
-    expected = np.array([0, 0, 0, np.log(factors[0])]).clip(-limit / 2, limit / 2)
+    expected = np.array([0, 0, 0, np.log(factors[0])]).clip(lowest, highest)
 
     growth_tolerance = _PEAK_TOLERANCE if is_gauged else _BORROWED_GROWTH_TOLERANCE
     # From the two peaks' misses to those of their mean and of their growth, each over its tolerance.
@@ -72,19 +78,20 @@ def fit_correction(
         return np.concatenate([misses, (log_factors - expected) / _USUAL_LOG_CHANGE])
 
     def jacobian(log_factors: Floats) -> Floats:
-        stepped = [log_peaks(log_factors + step) for step in _DIFFERENCE_STEP * np.eye(limit.size)]
+        stepped = [log_peaks(log_factors + step) for step in _DIFFERENCE_STEP * np.eye(expected.size)]
         slopes = (np.array(stepped) - log_peaks(log_factors)).T / _DIFFERENCE_STEP
         return np.vstack([to_scores @ slopes, np.diag(1 / _USUAL_LOG_CHANGE)])
 
     best = optimize.least_squares(
-        residuals, expected, jacobian, (-limit, limit), "dogbox", ftol=0.02, xtol=0.01, max_nfev=_MOST_ITERATIONS
+        residuals, expected, jacobian, (lowest, highest), "dogbox", ftol=0.02, xtol=0.01, max_nfev=_MOST_ITERATIONS
     )
     log_misses = np.linalg.solve(to_scores, best.fun[:2])
     if np.abs(log_misses).max() > _REPORTED_MISS:
         common, rare = np.exp(log_misses)
         notes.warn(
             "correction-incomplete",
-            f"No runoff parameters give this rain the floods that the gauges call for. The 2-year flood is "
-            f"{common:.2f} times theirs, and the 100-year {rare:.2f} times. Check the rain, and the gauges' records.",
+            f"The model cannot take the shape of the gauges' frequency curve. Its 2-year flood is {common:.2f} times "
+            f"what they call for, and its 100-year flood {rare:.2f} times, so the bounds are widened. Check whether "
+            "the rain's own curve is too steep or too flat.",
         )
     return Correction(*np.exp(best.x))

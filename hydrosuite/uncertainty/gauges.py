@@ -1,7 +1,7 @@
 """Gauged catchments, each with its observed floods beside those of the ungauged model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyproj
@@ -34,19 +34,26 @@ _TRACE = 0.01  # of the rare flood: the least that the common one is taken to be
 # are those of simulated GEV records with an L-CV of 0.2 and a shape of 0.1.
 _LEVEL_SAMPLING = 2.1
 _GROWTH_SAMPLING = 6.5
+_SATURATING_L_CV = 0.33  # beyond it, the logarithm of the growth scatters little more
 _OUTLET_TOLERANCE = 0.1  # of a catchment's radius and of its area, within which a described one is the same
 _EARTH = pyproj.Geod(ellps="WGS84")
 
 
 @dataclass(frozen=True, eq=False)
 class Footprint:
-    """Where a catchment lies. A mapped one also has its outlet, on the Earth and with its outline on the DEM."""
+    """Where a catchment lies, and on what ground. A mapped one also has its outlet, and its outline on the DEM."""
 
     area_km2: float
     lon_lat: tuple[float, float]  # of the centroid
     outlet_lon_lat: tuple[float, float] | None = None
     outlet: tuple[float, float] | None = None
     outline: shapely.Geometry | None = None
+    baseflow_index: float | None = None
+
+    @classmethod
+    def of_model(cls, model: CatchmentModel) -> "Footprint":
+        """That of a model's catchment, with any baseflow index."""
+        return replace(cls.of(model.catchment), baseflow_index=model.descriptors.baseflow_index)
 
     @classmethod
     def of(cls, catchment: AnyCatchment) -> "Footprint":
@@ -210,7 +217,7 @@ class Gauge:
         peaks_m3s = checks.series(peak_m3s, "peak_m3s", at_least=0)
         if fault := record_fault(peaks_m3s):
             raise InputError(f"{fault}.")
-        footprint = Footprint.of(model.catchment)
+        footprint = Footprint.of_model(model)
         return compared(str(name), footprint, peaks_m3s, index_floods_m3s(model, storms, seed=seed))
 
     @property
@@ -227,7 +234,7 @@ class Gauge:
 
 def sampling_variances(l_cv: float, years: int) -> Floats:
     """Those of the logarithms of a record's median, and of its growth from there to the 100-year flood."""
-    return (np.array([_LEVEL_SAMPLING, _GROWTH_SAMPLING]) * l_cv) ** 2 / years
+    return np.array([_LEVEL_SAMPLING * l_cv, _GROWTH_SAMPLING * min(l_cv, _SATURATING_L_CV)]) ** 2 / years
 
 
 def compared(name: str, footprint: Footprint, peak_m3s: Floats, simulated_m3s: Floats) -> Gauge:

@@ -18,10 +18,11 @@ class Correlogram(NamedTuple):
     regional_share: float  # of the variance, which fades over `_REGIONAL_RANGE_KM`
     local_share: float
     local_range_km: float
-    size_range: float  # the local share also fades over this difference in the logarithm of the area
+    size_range: float  # both shares also fade over this difference in the logarithm of the area
+    permeability_range: float  # and over this one in the baseflow index
 
 
-FITTED_CORRELOGRAM = Correlogram(0.2, 0.4, 20.0, 5.0)  # `python -m benchmarks.ungauged` finds these
+FITTED_CORRELOGRAM = Correlogram(0.17, 0.62, 67.0, 7.9, 0.2)  # `python -m benchmarks.ungauged` finds these
 _REGIONAL_RANGE_KM = 300.0  # this project's choice: about the breadth of a climate, and of a gauging authority
 # A gauge that differs from its neighbours by more standard deviations than this counts for less, as in Huber's method.
 OUTLYING_SCORE = 2.5
@@ -47,13 +48,13 @@ class Kriged(NamedTuple):
 def krige(
     site: Footprint, gauges: Sequence[Gauge], prior: Measured, correlogram: Correlogram = FITTED_CORRELOGRAM
 ) -> Kriged:
-    """The best linear estimate of the errors at a site. The level and the growth of the curve are kriged apart.
+    """The best linear estimate of a site's errors: the common flood's, and then what that leaves of the rare flood's.
 
     Errors have a mean of zero, so the estimate shrinks to no correction where gauges are few, short or far.
     """
     footprints = [site, *(gauge.footprint for gauge in gauges)]
     distance_km, shared = separation(footprints)
-    alike = correlation(distance_km, shared, np.array([each.area_km2 for each in footprints]), correlogram)
+    alike = correlation(footprints, distance_km, shared, correlogram)
     errors = np.array([gauge.log_errors for gauge in gauges]).T
     sampling = np.array([gauge.sampling_variances for gauge in gauges]).T
     is_at_site = shared[0, 1:] >= AT_SITE_SHARE
@@ -69,31 +70,43 @@ def krige(
         score = level.residual / np.sqrt(level.residual_variance * prior.level**2 + sampling[0])
         doubt = np.where(is_at_site, 0, np.maximum((score / OUTLYING_SCORE) ** 4 - 1, 0))
     level = _solve(alike, errors[0], sampling[0] / prior.level**2 + doubt)
-    growth = _solve(alike, errors[1], sampling[1] / prior.growth**2 + doubt)
 
-    def both_floods(of_level: Floats | float, of_growth: Floats | float) -> Floats:
-        return np.stack([of_level, np.add(of_level, of_growth)], axis=-1)
+    # The two floods have errors of like size, so only a part of the common flood's carries over to the rare one.
+    carried = 1 - (prior.growth / prior.level) ** 2 / 2
+    rest_variance = prior.level**2 * (1 - carried**2)
+    rest = _solve(alike, errors[1] + (1 - carried) * errors[0], sampling[1] / rest_variance + doubt)
+
+    def both_errors(of_level: Floats | float, of_rest: Floats | float) -> Floats:
+        return np.stack([of_level, carried * of_level + of_rest], axis=-1)
+
+    def both_variances(of_level: Floats | float, of_rest: Floats | float) -> Floats:
+        level_variance = prior.level**2 * of_level
+        return np.stack([level_variance, carried**2 * level_variance + rest_variance * of_rest], axis=-1)
 
     return Kriged(
-        log_error=both_floods(level.estimate, growth.estimate),
-        variance=both_floods(level.variance * prior.level**2, growth.variance * prior.growth**2),
+        log_error=both_errors(level.estimate, rest.estimate),
+        variance=both_variances(level.variance, rest.variance),
         weight=level.weight,
-        residual=both_floods(level.residual, growth.residual),
-        residual_variance=both_floods(
-            level.residual_variance * prior.level**2, growth.residual_variance * prior.growth**2
-        ),
+        residual=both_errors(level.residual, rest.residual),
+        residual_variance=both_variances(level.residual_variance, rest.residual_variance),
         score=score,
         distance_km=distance_km[0, 1:],
         shared=shared[0, 1:],
     )
 
 
-def correlation(distance_km: Floats, shared: Floats, area_km2: Floats, correlogram: Correlogram) -> Floats:
-    """The correlation of the errors of each pair of catchments."""
+def correlation(
+    footprints: Sequence[Footprint], distance_km: Floats, shared: Floats, correlogram: Correlogram
+) -> Floats:
+    """The correlation of the errors of each pair of catchments, given their `separation`."""
+    log_area = np.log([each.area_km2 for each in footprints])
+    index = np.array([each.baseflow_index for each in footprints], float)  # NaN where it is unknown
+    unlike_size = np.abs(np.subtract.outer(log_area, log_area)) / correlogram.size_range
+    unlike_ground = np.nan_to_num(np.abs(np.subtract.outer(index, index))) / correlogram.permeability_range
     regional = correlogram.regional_share * np.exp(-distance_km / _REGIONAL_RANGE_KM)
-    unlike_size = np.abs(np.log(np.divide.outer(area_km2, area_km2))) / correlogram.size_range
-    local = correlogram.local_share * np.exp(-distance_km / correlogram.local_range_km - unlike_size)
-    return regional + local + (1 - correlogram.regional_share - correlogram.local_share) * shared
+    local = correlogram.local_share * np.exp(-distance_km / correlogram.local_range_km)
+    own_share = 1 - correlogram.regional_share - correlogram.local_share
+    return (regional + local) * np.exp(-unlike_size - unlike_ground) + own_share * shared
 
 
 class _Solution(NamedTuple):

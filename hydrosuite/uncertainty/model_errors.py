@@ -40,15 +40,32 @@ MEASURED: dict[Knowledge, Measured] = {
     "curve number": Measured(0.576, 0.513, 0.66, 0.77, 0.544),
     "tables": Measured(0.607, 0.536, 0.76, 0.809, 0.575),
 }
+# What the catchments of docs/ungauged-accuracy.md span, rounded. Only a handful are under 4 km².
+TESTED_RANGES = {
+    "area_km2": (4.0, 10_000.0),
+    "curve_number": (49.0, 92.0),
+    "annual_rain_mm": (375.0, 3650.0),
+    "baseflow_index": (0.17, 0.99),
+    "lake_index": (0.66, 1.0),
+    "urban_share": (0.0, 0.91),
+}
+
+
+def untested(model: CatchmentModel) -> dict[str, float]:
+    """Those of a model's properties that are outside `TESTED_RANGES`, by name."""
+    usable = usable_descriptors(model.descriptors, model.settings).known
+    values = {"area_km2": model.catchment.area_km2, "curve_number": model.mean_curve_number} | usable
+    return {name: value for name, value in values.items() if np.clip(value, *TESTED_RANGES[name]) != value}
 
 
 def knowledge(model: CatchmentModel) -> Knowledge:
-    """Which of the measured cases a model is. Under a named timing, permeability does less than was measured."""
+    """Which of the measured cases a model is. The narrowest needs the default timing, and a catchment in range."""
     if model.adjustment.retention_factor == 1:
         is_stored = model.settings.adjustment_level == "all" and model.settings.timing == "kinematic"
         return "curve number" if is_stored and model.descriptors.annual_rain_mm is None else "tables"
     case = knowledge_with(usable_descriptors(model.descriptors, model.settings).known)
-    return "rain" if case == "rain and permeability" and model.settings.timing != "kinematic" else case
+    is_as_measured = model.settings.timing == "kinematic" and not untested(model)
+    return "rain" if case == "rain and permeability" and not is_as_measured else case
 
 
 def knowledge_with(descriptor_names: Collection[str]) -> Knowledge:
@@ -67,6 +84,8 @@ class ModelErrors:
         Of a factor on the potential retention. It widens the bounds where little of the rain runs off.
     common_log_sd, rare_log_sd
         Of a further factor on the peak, volume and baseflow of the 2-year flood, and on those of the 100-year flood.
+    volume_log_sd
+        Of a further factor on the volume alone, where the peak is better known than the flood's width.
 
     Examples
     --------
@@ -83,6 +102,7 @@ class ModelErrors:
     retention_log_sd: float
     common_log_sd: float
     rare_log_sd: float
+    volume_log_sd: float = 0.0
 
     def __post_init__(self) -> None:
         """Convert and check the fields."""
@@ -131,7 +151,7 @@ def retention_sets(errors: ModelErrors) -> ParameterSets:
 
 def with_flow_errors(replicates: ReplicateCurves, errors: ModelErrors) -> ReplicateCurves:
     """The replicates of the runoff, and of all sources at once, each multiplied by the errors of the flow."""
-    log_sd = flow_log_sd(errors)
+    log_sd = np.hypot.outer([0.0, errors.volume_log_sd], flow_log_sd(errors))  # as (peak or volume, period)
     return replace(
         replicates,
         sources=replicates.sources | {"runoff": _scattered(replicates.sources["runoff"], log_sd)},

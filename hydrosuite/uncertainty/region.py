@@ -13,13 +13,15 @@ from hydrosuite.rainfall.storms import Storms
 from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.runoff.ungauged import Correction
 from hydrosuite.uncertainty.correction import fit_correction
-from hydrosuite.uncertainty.gauges import Footprint, Gauge
+from hydrosuite.uncertainty.gauges import Footprint, Gauge, index_floods_m3s, log_floods
 from hydrosuite.uncertainty.kriging import AT_SITE_SHARE, Kriged, krige
 from hydrosuite.uncertainty.model_errors import MEASURED, Measured, ModelErrors, knowledge
 
 # These are this project's choices.
 _PRIOR_GAUGES = 10  # the errors measured elsewhere count as this many gauges in the width of the bounds
 _GREATEST_SCORE = 3.5  # in standard deviations: one gauge widens the bounds no further, and is named beyond it
+_WIDTH_LOG_SD = 0.35  # of a flood's volume over its peak, which peaks cannot test: about a usual change of its timing
+_REPORTED_DEPARTURE = 1.25  # of the calibrated 100-year flood from that of the site's own record
 _FAR_KM = 100.0  # beyond this the local part of the errors is unrelated
 _LARGE_FACTOR = 3.0  # a correction beyond this either way is more often a slip in the inputs than the model's error
 
@@ -33,7 +35,7 @@ class RegionalEstimate:
     factors
         By which the site's 2-year and its 100-year peak should be multiplied.
     errors
-        Those that remain after that, for the bounds.
+        Those that remain if both factors are met. `errors_after` allows for a correction that misses them.
     gauges
         A row for each gauge, with its weight, and its floods as observed, as simulated, and as corrected by the other
         gauges alone. docs/results.md describes the columns.
@@ -45,7 +47,7 @@ class RegionalEstimate:
 
     @classmethod
     def at(cls, site: CatchmentModel, gauges: Sequence[Gauge]) -> "RegionalEstimate":
-        """Weight the gauges' errors by distance, by the land that they share with the site, and by record length.
+        """Weight the gauges' errors by distance, likeness, the land that they share with the site, and record length.
 
         The weights are those of simple kriging. A gauge at the site itself takes nearly all the weight at 2 years, and
         as much at 100 as its record can bear. Otherwise the bounds follow the gauges' leave-one-out errors.
@@ -72,7 +74,7 @@ class RegionalEstimate:
             raise InputError("`gauges` must be a list with at least one gauge. Make each with `Gauge.of`.")
         for gauge in gauges:
             checks.instance(gauge, "gauges", Gauge, "`Gauge.of`")
-        kriged = krige(Footprint.of(site.catchment), gauges, MEASURED[knowledge(site)])
+        kriged = krige(Footprint.of_model(site), gauges, MEASURED[knowledge(site)])
         table = _gauge_table(gauges, kriged).assign(
             distance_km=kriged.distance_km, shared_share=kriged.shared, weight=kriged.weight
         )
@@ -110,6 +112,39 @@ class RegionalEstimate:
         uncorrected = replace(site, correction=Correction())
         return fit_correction(uncorrected, storms, self.factors, is_gauged, baseflow_m3s, seed)
 
+    def errors_after(
+        self, corrected: CatchmentModel, storms: Storms, *, baseflow_m3s: float | None = None, seed: int = 1
+    ) -> ModelErrors:
+        """The errors of a corrected model, for its bounds: the `errors`, widened by any miss of the `factors`.
+
+        Parameters
+        ----------
+        corrected
+            The site's model with its `correction`.
+        storms, baseflow_m3s, seed
+            As they were given to `correction`.
+
+        Returns
+        -------
+        ModelErrors
+            Its `replicates` are for `FloodBounds`.
+        """
+        checks.instance(corrected, "corrected", CatchmentModel, "`CatchmentModel.of`")
+        checks.instance(storms, "storms", Storms, "`StormModel.generate`")
+        return widened(self.errors, np.log(achieved_factors(corrected, storms, baseflow_m3s, seed) / self.factors))
+
+
+def achieved_factors(corrected: CatchmentModel, storms: Storms, baseflow_m3s: float | None, seed: int) -> Floats:
+    """By which a model's correction, with any known baseflow, multiplies its 2- and its 100-year peak."""
+    before_m3s = index_floods_m3s(replace(corrected, correction=Correction()), storms, seed=seed)
+    return np.exp(log_floods(index_floods_m3s(corrected, storms, baseflow_m3s, seed)) - log_floods(before_m3s))
+
+
+def widened(errors: ModelErrors, log_misses: Floats) -> ModelErrors:
+    """Some errors, with the logarithmic misses of the common and of the rare flood added in quadrature."""
+    common_log_sd, rare_log_sd = np.hypot([errors.common_log_sd, errors.rare_log_sd], log_misses)
+    return replace(errors, common_log_sd=common_log_sd, rare_log_sd=rare_log_sd)
+
 
 def leave_one_out(gauges: Sequence[Gauge], prior: Measured) -> pd.DataFrame:
     """Each gauge's floods beside those that the others predict for it, with no site in view."""
@@ -129,7 +164,7 @@ def remaining_errors(kriged: Kriged) -> ModelErrors:
         squares = np.minimum(kriged.residual**2 / typical_variance, _GREATEST_SCORE**2)
         variance = variance * (squares.sum(axis=0) + _PRIOR_GAUGES) / (len(squares) + _PRIOR_GAUGES)
     common_log_sd, rare_log_sd = np.sqrt(variance)
-    return ModelErrors(0.0, common_log_sd, rare_log_sd)
+    return ModelErrors(0.0, common_log_sd, rare_log_sd, _WIDTH_LOG_SD)
 
 
 def _gauge_table(gauges: Sequence[Gauge], kriged: Kriged) -> pd.DataFrame:
@@ -160,6 +195,13 @@ def _report_doubts(table: pd.DataFrame, kriged: Kriged) -> None:
             f"Gauge {format_list(table.name[is_at_site])} is taken to be at the site, so the model is calibrated to "
             "its frequency curve. A short record sets the 2-year flood, and moves the rarer ones only part of the way.",
         )
+        own_share = np.exp(kriged.log_error[1]) * table.ratio_T100[kriged.shared.argmax()]
+        if not 1 / _REPORTED_DEPARTURE <= own_share <= _REPORTED_DEPARTURE:
+            notes.warn(
+                "site-record-differs",
+                f"The calibration aims at {own_share:.2f} times the 100-year flood of the site's own record, as that "
+                "record is too short to overrule the model. Compare the result with its largest floods.",
+            )
     is_outlying = (np.abs(kriged.score) > _GREATEST_SCORE) & ~is_at_site
     if is_outlying.any():
         notes.warn(

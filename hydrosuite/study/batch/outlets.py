@@ -16,6 +16,8 @@ from hydrosuite.results.summary import Summary
 from hydrosuite.results.summary_sections import FloodSize
 from hydrosuite.safe_text import safe_name
 
+_DOUBTFUL_CODES = {"implausible-shape", "outside-tested-range"}  # of the warnings that the batch repeats by name
+
 
 def outlets_by_folder(places: Places) -> dict[str, Place]:
     """The outlets in order, each under the name of its folder in the batch's."""
@@ -32,6 +34,7 @@ def tabulate_outlets(
     rows = []
     outlines = []
     finished = {}
+    doubtful = []
     for folder, place in places.items():
         x, y = place.point or (None, None)
         row = {"name": place.name, "x": x, "y": y}
@@ -41,6 +44,8 @@ def tabulate_outlets(
         finished[folder] = work / folder
         summary = read_results(work / folder).typed_summary
         rows.append(row | {"status": "ok", "folder": folder} | _main_figures(summary))
+        if _DOUBTFUL_CODES.intersection(summary.warning_codes):
+            doubtful.append(place.name)
         if "catchment.gpkg" in summary.files:
             outlines.append(gpd.read_file(work / folder / "catchment.gpkg", layer="outline").assign(name=place.name))
     table = pd.DataFrame(rows)
@@ -53,6 +58,11 @@ def tabulate_outlets(
         notes.warn(
             "outlets-failed",
             f"{len(failed)} of {len(table)} outlets failed ({names}). outlets.csv gives the reasons.",
+        )
+    if doubtful:
+        notes.warn(
+            "outlets-doubtful",
+            f"These outlets have an implausible shape, or are outside the tested range: {format_list(doubtful)}.",
         )
     notes.warn("outlet-warnings", "Each outlet has warnings of its own, in its folder's summary.json.")
     points = [shapely.Point(place.point) if place.point else None for place in places.values()]

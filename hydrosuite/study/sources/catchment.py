@@ -11,6 +11,7 @@ from hydrosuite.results.stage_values import SourceDetails
 from hydrosuite.runoff import losses
 from hydrosuite.runoff.calibration import Calibration
 from hydrosuite.runoff.catchment_model import CatchmentModel
+from hydrosuite.runoff.descriptors import GROUND_KEYS
 from hydrosuite.runoff.scenarios import Scenario
 from hydrosuite.study.flood_kinds import FloodPopulation, SingleFlood
 from hydrosuite.study.inputs.descriptors import read_descriptors
@@ -21,7 +22,12 @@ from hydrosuite.study.schema import Study, required
 from hydrosuite.study.schema.catchment import CatchmentKeys
 from hydrosuite.study.schema.runoff import ScenarioKeys
 from hydrosuite.study.settings import baseflow_m3s
-from hydrosuite.study.stages.adjustment import describe_adjustment, report_adjustment, warn_if_untested
+from hydrosuite.study.stages.adjustment import (
+    describe_adjustment,
+    report_adjustment,
+    warn_if_towns_unchanged,
+    warn_if_untested,
+)
 from hydrosuite.study.stages.calibration import calibrate_catchment
 from hydrosuite.study.stages.catchment import (
     describe_catchment,
@@ -107,6 +113,7 @@ class CatchmentSource:
             land = map_land(land_keys, study.runoff, self.model.catchment)
             descriptors = read_descriptors(study, self.model.settings, land.cover, self.climate)
             scenario = replace(scenario, surface=land.surface, descriptors=descriptors)
+            warn_if_towns_unchanged(self.model, land.surface, descriptors)
         rainfall = required(study.rainfall, "rainfall")
         changed_rain = {
             "depth_factor": (keys.depth_factor or 1) * rainfall.depth_factor,
@@ -171,7 +178,8 @@ class CatchmentSource:
             )
             return
         case = knowledge(self.model)
-        remedy = "[region]" if case == "rain and permeability" else "`annual_rain_mm`, `baseflow_index` or [region]"
+        lacking = [f"`{key}`" for key in GROUND_KEYS if key not in self.model.descriptors.known]
+        remedy = " or ".join([*lacking, "usable gauges in [region]"])
         notes.warn(
             "not-calibrated",
             f"The runoff model is not calibrated. Where as much was known, one gauged catchment in three was missed by "

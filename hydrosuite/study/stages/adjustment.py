@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hydrosuite import notes
+from hydrosuite.catchment.surface import Surface
 from hydrosuite.errors import format_list
 from hydrosuite.rainfall.storms import Storms
 from hydrosuite.results.summary_sections import AdjustmentStep, AdjustmentSummary
@@ -15,16 +16,8 @@ from hydrosuite.study.inputs.descriptors import descriptor_source
 from hydrosuite.study.schema import Study, required
 from hydrosuite.study.settings import baseflow_m3s
 from hydrosuite.uncertainty.gauges import index_floods_m3s, log_floods
+from hydrosuite.uncertainty.model_errors import TESTED_RANGES, untested
 
-# What the catchments of docs/ungauged-accuracy.md span, rounded. Only a handful are under 4 km².
-TESTED_RANGES = {
-    "area_km2": (4.0, 10_000.0),
-    "curve_number": (49.0, 92.0),
-    "annual_rain_mm": (375.0, 3650.0),
-    "baseflow_index": (0.17, 0.99),
-    "lake_index": (0.66, 1.0),
-    "urban_share": (0.0, 0.91),
-}
 _GROUNDWATER_BASEFLOW_INDEX = 0.8  # above it, the errors on that page are much larger
 
 
@@ -134,20 +127,31 @@ def _report_partial_use(study: Study, model: CatchmentModel, usable: dict[str, f
         )
 
 
+def warn_if_towns_unchanged(model: CatchmentModel, surface: Surface, descriptors: Descriptors) -> None:
+    """Warn if a scenario raises the curve numbers of an adjusted model, as building would, but adds no towns."""
+    is_adjusted = model.adjustment.retention_factor != 1
+    is_raised = surface.mean_curve_number > model.mapped.mean_curve_number
+    if is_adjusted and is_raised and descriptors.urban_share == model.descriptors.urban_share:
+        notes.warn(
+            "scenario-keeps-towns",
+            "Its curve numbers are higher, but its land responds as slowly as before. If it is built over, give it an "
+            "`urban_share` too, or its floods will be too low.",
+        )
+
+
 def warn_if_untested(model: CatchmentModel) -> None:
     """Warn if an uncalibrated catchment is unlike all those on which the errors were measured."""
     usable = usable_descriptors(model.descriptors, model.settings).known
-    values = {"area_km2": model.catchment.area_km2, "curve_number": model.mean_curve_number} | usable
     outside = [
-        f"`{name}` is {values[name]:.4g} (tested from {lowest:g} to {highest:g})"
-        for name, (lowest, highest) in TESTED_RANGES.items()
-        if name in values and not lowest <= values[name] <= highest
+        f"`{name}` is {value:.4g} (tested from {TESTED_RANGES[name][0]:g} to {TESTED_RANGES[name][1]:g})"
+        for name, value in untested(model).items()
     ]
     if outside:
+        rests_on_index = ", and without `baseflow_index`, whose effect was measured on British rivers alone"
         notes.warn(
             "outside-tested-range",
             f"The catchment is outside the range on which the ungauged floods and their bounds were tested: "
-            f"{'; '.join(outside)}. Check the result by another method.",
+            f"{'; '.join(outside)}. Check the result by another method{rests_on_index * ('baseflow_index' in usable)}.",
         )
     if usable.get("baseflow_index", 0) > _GROUNDWATER_BASEFLOW_INDEX:
         notes.warn(

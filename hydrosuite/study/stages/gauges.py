@@ -23,7 +23,7 @@ from hydrosuite.study.stages.storms import as_observed, reference_storms
 from hydrosuite.uncertainty.gauges import Gauge, distances_km, record_fault
 
 _SHARED_KEYS = (*GROUND_KEYS, "curve_number")  # a gauge that lacks one takes the study's; lakes and towns are local
-# These are this project's choices. On 633 British gauges, using more than the nearest 50 gains nothing.
+# These are this project's choices. The nearest 50 gauges reach about as far as errors stay alike in Britain.
 NEAREST_GAUGES = 50
 REGULATED_LAKE_INDEX = 0.8  # below it, a lake's outlet sets the floods more than the catchment does
 _AREA_TOLERANCE = 1.2  # a traced area that differs from the stated one by this factor is that of another river
@@ -98,10 +98,17 @@ class GaugeList:
         peaks = read_gauge_peaks(keys.peaks)
         rows = sites.places.rows
         counts = Counter(place.name for place in rows)
-        if not counts.keys() & {*peaks.peak_m3s, *peaks.faults}:
+        has_peaks = {*peaks.peak_m3s, *peaks.faults}
+        if not counts.keys() & has_peaks:
             raise InputError(
                 f"No name in {keys.gauges.file.name} ({format_list(counts, 3)}) is in {keys.peaks.file.name} "
                 f"({format_list(peaks.peak_m3s, 3)}). Write them alike in both."
+            )
+        if (unlisted := sorted(has_peaks - counts.keys())) and counts.keys() - has_peaks:
+            notes.warn(
+                "peaks-unmatched",
+                f"{keys.peaks.file.name} has peaks under names that are not listed: {format_list(unlisted)}. If one is "
+                "a gauge that has no peaks, write its name alike in both files.",
             )
         left_out = {place.name: fault for place in rows if (fault := _fault(place, counts[place.name], peaks))}
         places = {place.name: place for place in rows if place.name not in left_out}

@@ -17,11 +17,12 @@ from hydrosuite.study.run_options import RunOptions
 from hydrosuite.study.settings import runoff_settings
 from hydrosuite.study.stages.gauges import NEAREST_GAUGES, GaugeList, ground_keys
 from hydrosuite.study.stages.storms import as_observed, reference_storms
-from hydrosuite.uncertainty.gauges import Footprint, Gauge
+from hydrosuite.uncertainty.gauges import Footprint, Gauge, distances_km
 from hydrosuite.uncertainty.kriging import AT_SITE_SHARE
 from hydrosuite.uncertainty.model_errors import ModelErrors
-from hydrosuite.uncertainty.region import RegionalEstimate
+from hydrosuite.uncertainty.region import RegionalEstimate, achieved_factors, widened
 
+_REACH_KM = 1000  # this project's choice: at this distance a gauge has next to no weight
 _MOST_NAMED = 30  # gauges left out for one reason, in a warning; the summary names them all
 
 
@@ -39,6 +40,14 @@ class NearbyGauges:
         gauges = [run for run in runs.values() if isinstance(run, Gauge)]
         failed = {name: run for name, run in runs.items() if isinstance(run, str)}
         return cls(gauges, listed.left_out | failed, len(listed.places) - len(runs))
+
+    def within_reach_of(self, lon_lat: tuple[float, float]) -> "NearbyGauges":
+        """The same, with those that are too far from a site to say anything of it left out."""
+        distance_km = distances_km(lon_lat, [gauge.footprint.lon_lat for gauge in self.gauges])[0]
+        reason = f"it is over {_REACH_KM:,} km from the site. Check `lon` and `lat`."
+        far = {gauge.name: reason for gauge, km in zip(self.gauges, distance_km, strict=True) if km > _REACH_KM}
+        near = [gauge for gauge in self.gauges if gauge.name not in far]
+        return NearbyGauges(near, {**self.left_out, **far}, self.further)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +85,9 @@ def correct_catchment(
 
     That is done in the climate that the gauges have seen, so a `depth_factor` or a wet start acts on top of it.
     """
-    report_left_out(nearby.left_out)
     lon_lat = Footprint.of(site.catchment).lon_lat
+    nearby = nearby.within_reach_of(lon_lat)
+    report_left_out(nearby.left_out)
     if not nearby.gauges:
         notes.warn("no-usable-gauge", "No gauge of [region] can be used, so the floods are not corrected.")
         return CorrectedCatchment(model, None, region_fit(None, nearby, site_lon_lat=lon_lat))
@@ -88,18 +98,20 @@ def correct_catchment(
         storms = reference_storms(observed, as_gauged)
         baseflow_m3s = site.study.runoff.baseflow_m3s
         correction = estimate.correction(as_gauged, storms, baseflow_m3s=baseflow_m3s, seed=site.study.seed)
+        achieved = achieved_factors(replace(as_gauged, correction=correction), storms, baseflow_m3s, site.study.seed)
+    errors = widened(estimate.errors, np.log(achieved / estimate.factors))
     table = estimate.gauges
     fit = region_fit(
         table,
         nearby,
         site_lon_lat=lon_lat,
-        factor_T2=estimate.factors[0],
-        factor_T100=estimate.factors[1],
+        factor_T2=achieved[0],
+        factor_T100=achieved[1],
         at_site=list(table.name[table.shared_share >= AT_SITE_SHARE]),
         **vars(correction),
     )
     _report_correction(fit.summary)
-    return CorrectedCatchment(replace(model, correction=correction), estimate.errors, fit)
+    return CorrectedCatchment(replace(model, correction=correction), errors, fit)
 
 
 def region_fit(table: pd.DataFrame | None, nearby: NearbyGauges, **at_site: object) -> RegionFit:
@@ -132,7 +144,8 @@ def _report_correction(summary: RegionSummary) -> None:
     notes.assume(
         "corrected-by-gauges",
         f"{summary.gauges} gauge(s) multiply the 2-year peak by {summary.factor_T2:.3g} and the 100-year by "
-        f"{summary.factor_T100:.3g}, through the losses, the timing and the baseflow. Left out in turn, they are "
+        f"{summary.factor_T100:.3g}, through factors of {summary.retention_factor:.2g} on the retention and "
+        f"{summary.time_factor:.2g} on the lag, which no observed volume has tested. Left out in turn, they are "
         f"predicted with error factors of {summary.leave_one_out_error_factor_T2:.3g} and "
         f"{summary.leave_one_out_error_factor_T100:.3g}.",
     )
