@@ -24,12 +24,13 @@ _USUAL_LOG_CHANGE = np.array([0.45, 0.9, 0.3, 0.45])
 # floods of impossible volume that no change of land use could raise.
 _BENDING_FACTOR = np.array([1.7, 8.0, 1.5, 2.0])
 _RATE_WITH_PEAKS = np.array([-2.5, -1.0, -1.5, 1.0])
+_OWN_RECORD_BENDING = 1.5  # the power of those factors that a record at the site allows
 # A miss of these shares weighs as much as a usual change. The growth from one peak to the other is less well known,
 # unless it was observed at the site, and to force it would trade losses against timing.
 _PEAK_TOLERANCE = 0.015
 _BORROWED_GROWTH_TOLERANCE = 0.08
 _REPORTED_MISS = 0.15
-_DIFFERENCE_STEP = 0.05  # in a logarithm: wide enough to pass over the steps in the quantiles of a sample
+_DIFFERENCE_STEP = 0.2  # in a logarithm: wide enough to pass over the steps in the quantiles of a sample
 _MOST_ITERATIONS = 12
 
 
@@ -64,8 +65,9 @@ def fit_correction(
         return log_floods(direct_m3s(*routed) + baseflow_m3s)
 
     called_for = _RATE_WITH_PEAKS * np.log(factors).mean()
-    lowest = np.minimum(called_for, 0) - np.log(_BENDING_FACTOR)
-    highest = np.maximum(called_for, 0) + np.log(_BENDING_FACTOR)
+    bending = np.log(_BENDING_FACTOR) * (_OWN_RECORD_BENDING if is_gauged else 1)
+    lowest = np.minimum(called_for, 0) - bending
+    highest = np.maximum(called_for, 0) + bending
     target = log_floods(direct_m3s(1.0, 1.0, 1.0) + model.baseflow_m3s) + np.log(factors)
     expected = np.array([0, 0, 0, np.log(factors[0])]).clip(lowest, highest)
 

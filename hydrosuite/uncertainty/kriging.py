@@ -28,7 +28,7 @@ _REGIONAL_RANGE_KM = 300.0  # this project's choice: about the breadth of a clim
 OUTLYING_SCORE = 2.5
 _REWEIGHTINGS = 3
 # On the prior's standard deviations, where the site has a record of its own. This project's choice: 40 years then set
-# about four fifths of the growth, in place of half, since a calibration is expected to follow its record.
+# most of the growth, since a calibration is expected to follow its record.
 _AT_SITE_WIDENING = 2.0
 
 

@@ -178,6 +178,6 @@ def test_the_terminal_gets_two_short_lines(tmp_path, capsys):
     show_results(adjusted(tmp_path, region=region))
     assert capsys.readouterr().out.splitlines()[:3] == [
         "Ungauged default: adjusted for annual rain",
-        "Nearby gauges: 1, calling for the 2-year peak x 1.25 and the 100-year x 0.750",
+        "Nearby gauges: 1, which make the 2-year peak x 1.25 and the 100-year x 0.750",
         "",
     ]

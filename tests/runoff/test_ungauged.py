@@ -50,10 +50,16 @@ def test_no_lakes_and_no_towns_are_the_same_as_not_knowing(name, neutral):
         assert model_of(known | {name: neutral}, land).adjustment == model_of(known | {name: None}, land).adjustment
 
 
-def test_neutral_rain_changes_nothing_and_neutral_permeability_leaves_the_losses():
-    bare = model_of()
-    assert vars(model_of({"annual_rain_mm": FITTED.neutral_rain_mm}).adjustment) == pytest.approx(vars(bare.adjustment))
-    assert flood_of(model_of({"baseflow_index": 0.5}))[1] == pytest.approx(flood_of(bare)[1])
+def test_a_curve_number_alone_keeps_the_tables_losses():
+    bare = model_of().adjustment
+    assert (bare.retention_factor, bare.initial_abstraction_ratio, bare.baseflow_m3s) == (1, 0.2, 0)
+
+
+def test_neutral_rain_and_neutral_permeability_give_the_same_losses():
+    rained, drained = model_of({"annual_rain_mm": 900}), model_of({"baseflow_index": 0.5})
+    assert rained.adjustment.retention_factor == pytest.approx(FITTED.retention_factor)
+    assert rained.lag_h == pytest.approx(model_of().lag_h)
+    assert flood_of(drained)[1] == pytest.approx(flood_of(rained)[1])
 
 
 @pytest.mark.parametrize(

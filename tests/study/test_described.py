@@ -190,3 +190,27 @@ def test_named_ranges_replace_the_measured_errors(home):
     table = run_study(home, catchment=BROOK, **tables, **QUICK).table("frequency")
     expected_mm = scs_runoff_mm(np.array([[60], [140]]), 25400 / (254 + 63.5 * np.array([1.25, 0.8])))
     np.testing.assert_allclose(table[["volume_lower_m3", "volume_upper_m3"]] / 25e3, expected_mm, rtol=0.05)
+
+
+def test_an_annual_rain_in_inches_is_refused(home):
+    with pytest.raises(InputError, match=r"annual_rain_mm.*inches"):
+        source_of(home, BROOK | {"annual_rain_mm": 59})
+
+
+def test_an_area_that_no_flood_could_cross_in_the_given_time_is_a_warning(home):
+    with notes.collect() as noted:
+        source_of(home, {"area_km2": 2500, "curve_number": 80}, runoff={"timing": 2})
+    assert "implausible-shape" in noted.warning_codes
+
+
+@pytest.mark.parametrize(("changes", "is_warned"), [({}, True), ({"urban_share": 0.5}, False)])
+def test_a_scenario_that_raises_the_curve_number_is_asked_for_its_towns(home, changes, is_warned):
+    source = source_of(home, BROOK | PLACE, scenarios=[{"name": "Built", "curve_number": 90} | changes])
+    with notes.collect() as noted:
+        source.with_scenario(source.study.scenarios[0])
+    assert ("scenario-keeps-towns" in noted.warning_codes) == is_warned
+
+
+def test_a_catchment_outside_the_tested_range_does_not_get_the_narrowest_errors(home):
+    inside, outside = (source_of(home, BROOK | PLACE | {"baseflow_index": index}).model for index in (0.4, 0.1))
+    assert model_errors.ModelErrors.of(outside).rare_log_sd > model_errors.ModelErrors.of(inside).rare_log_sd

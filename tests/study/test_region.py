@@ -293,3 +293,13 @@ def test_a_batch_runs_each_gauge_once_and_reruns_only_the_row_whose_idf_table_ch
     assert runs == ["Ash", "Birch", "Cedar", "Elm", "0003-Hill", "0004-New"]
     assert after[0] == after[3] == before[0]
     assert after[2] > 1.2 * before[2]
+
+
+def test_a_gauge_with_swapped_coordinates_and_one_named_two_ways_are_named(tmp_path, noted):
+    rows = [*NEIGHBOURS[:2], EXTRA | {"name": "Swapped", "lon": 45, "lat": 10}]
+    write_region(tmp_path, rows, {name: record([20, 70]) for name in ("Ash", "birch", "Swapped")})
+    region = source_of(tmp_path, region=REGION).details.region.summary
+    reasons = {gauge.name: gauge.reason for gauge in region.left_out}
+    assert (region.gauges, set(reasons)) == (1, {"Birch", "Swapped"})
+    assert "km from the site" in reasons["Swapped"]
+    assert "birch" in noted.warnings[noted.warning_codes.index("peaks-unmatched")]

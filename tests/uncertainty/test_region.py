@@ -20,7 +20,13 @@ from hydrosuite.uncertainty.model_errors import Measured
 from hydrosuite.uncertainty.region import remaining_errors
 
 PRIOR = Measured(0, 0, 0, level=0.5, growth=0.25)
-CORRELOGRAM = Correlogram(regional_share=0.25, local_share=0.45, local_range_km=30, size_range=4)
+CORRELOGRAM = Correlogram(
+    regional_share=0.25, local_share=0.45, local_range_km=30, size_range=4, permeability_range=0.2
+)
+# Two errors of equal spread that differ by `PRIOR.growth` have this correlation.
+CARRIED = 1 - 0.25**2 / (2 * 0.5**2)
+TO_FLOODS = np.array([[1, 0], [CARRIED, 1]])  # from the two independent parts of the error
+PART_SD = 0.5 * np.sqrt([1, 1 - CARRIED**2])
 SIMULATED_M3S = np.array([10.0, 30.0])
 MODEL = CatchmentModel.of(
     build_surface(DescribedCatchment(50, 12, 150, (10, 45)), 78, 20),
@@ -45,8 +51,8 @@ def kriged(gauges, site=None):
 
 def correlation(distance_km, shared, area_ratio):
     """That of `CORRELOGRAM`, written apart from the package's formula so that it can check it."""
-    local = np.exp(-distance_km / 30) / np.maximum(area_ratio, 1 / area_ratio) ** (1 / 4)
-    return 0.25 * np.exp(-distance_km / kriging._REGIONAL_RANGE_KM) + 0.45 * local + 0.3 * shared
+    nearness = 0.25 * np.exp(-distance_km / kriging._REGIONAL_RANGE_KM) + 0.45 * np.exp(-distance_km / 30)
+    return nearness / np.maximum(area_ratio, 1 / area_ratio) ** (1 / 4) + 0.3 * shared
 
 
 def scattered(random, count):
@@ -75,13 +81,15 @@ def test_discs_share_the_area_of_their_lens(radii_km, distance_km, common_km2):
 @pytest.mark.parametrize(("distance_km", "area_km2", "shared"), [(20, 50, 0), (1, 200, 0.25)])
 def test_one_gauge_has_the_weight_of_a_regression(distance_km, area_km2, shared):
     only = gauge(disc(distance_km, area_km2), level=0.4, growth=-0.1)
-    prior_variance = np.array([0.5, 0.25]) ** 2
+    prior_variance = PART_SD**2
     rho = correlation(distance_km, shared, area_km2 / 50)
     weight = rho * prior_variance / (prior_variance + only.sampling_variances)
     found = kriged([only])
     np.testing.assert_allclose(found.weight, weight[0], rtol=1e-6)
-    np.testing.assert_allclose(found.log_error, np.cumsum(weight * [0.4, -0.1]), rtol=1e-6)
-    np.testing.assert_allclose(found.variance, np.cumsum(prior_variance * (1 - rho * weight)), rtol=1e-6)
+    np.testing.assert_allclose(
+        found.log_error, TO_FLOODS @ (weight * np.linalg.solve(TO_FLOODS, [0.4, 0.3])), rtol=1e-6
+    )
+    np.testing.assert_allclose(found.variance, TO_FLOODS**2 @ (prior_variance * (1 - rho * weight)), rtol=1e-6)
 
 
 def test_the_leave_one_out_errors_are_those_of_really_leaving_each_out():
@@ -108,6 +116,12 @@ def test_a_better_gauge_weighs_more(better, worse):
     assert 1 > more > 1.01 * less > 0
 
 
+def test_a_gauge_on_like_ground_weighs_more():
+    like, unlike = (replace(disc(15, bearing=way), baseflow_index=index) for way, index in ((90, 0.4), (270, 0.8)))
+    more, less = RegionalEstimate.at(MODEL, [gauge(like), gauge(unlike)]).gauges.weight
+    assert more > 2 * less > 0
+
+
 def test_the_bounds_hold_nine_sites_in_ten_in_regions_with_the_stated_covariance():
     random = np.random.default_rng(1)
     scores = []
@@ -117,7 +131,7 @@ def test_the_bounds_hold_nine_sites_in_ten_in_regions_with_the_stated_covariance
         root = np.linalg.cholesky(correlation(*separation(everywhere), area_km2 / area_km2[:, None]))
         sampling_sd = np.sqrt(gauge(site).sampling_variances)
         for _ in range(10):
-            truth = root @ random.normal(0, [PRIOR.level, PRIOR.growth], (16, 2))
+            truth = np.diff(root @ random.normal(0, PART_SD, (16, 2)) @ TO_FLOODS.T, prepend=0)  # level and growth
             measured = random.normal(truth[1:], sampling_sd)
             found = kriged([gauge(each, *errors) for each, errors in zip(footprints, measured, strict=True)])
             left = remaining_errors(found)
@@ -208,6 +222,19 @@ def test_the_correction_reaches_the_mean_of_borrowed_factors_and_comes_near_each
 def test_a_known_baseflow_is_part_of_the_corrected_peaks(storms, baseflow_m3s):
     found_m3s = index_floods_m3s(corrected(storms, (1.5, 1.5), 0, baseflow_m3s=baseflow_m3s), storms, baseflow_m3s)
     np.testing.assert_allclose(found_m3s, 1.5 * index_floods_m3s(MODEL, storms), rtol=0.05)
+
+
+def test_a_flat_curve_is_not_met_by_an_impossible_volume_and_the_miss_widens_the_bounds(storms, noted):
+    estimate = replace(RegionalEstimate.at(MODEL, [gauge(disc(20))]), factors=np.array([1.6, 1 / 1.6]))
+    model = replace(MODEL, correction=estimate.correction(MODEL, storms))
+    large = storms.take(np.argsort(storms.depth_mm)[-200::50])
+    assert (simulate_floods(model, large).table.volume_m3 < 1.5 * simulate_floods(MODEL, large).table.volume_m3).all()
+    assert model.lag_h <= 1.5001 * MODEL.lag_h
+    assert "correction-incomplete" in noted.warning_codes
+    misses = np.log(index_floods_m3s(model, storms) / index_floods_m3s(MODEL, storms) / estimate.factors)
+    errors = estimate.errors_after(model, storms)
+    assert errors.rare_log_sd**2 == pytest.approx(estimate.errors.rare_log_sd**2 + misses[1] ** 2)
+    assert errors.volume_log_sd > 0
 
 
 def test_floods_beyond_what_the_rain_can_give_are_a_warning(storms, noted):

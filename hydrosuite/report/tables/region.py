@@ -24,7 +24,7 @@ def region_line(region: RegionSummary) -> str:
             f"{significant(region.leave_one_out_error_factor_T100)} (100)"
         )
     return (
-        f"Nearby gauges: {region.gauges}, calling for the 2-year peak x {significant(region.factor_T2)} and the "
+        f"Nearby gauges: {region.gauges}, which make the 2-year peak x {significant(region.factor_T2)} and the "
         f"100-year x {significant(region.factor_T100)}"
     )
 
@@ -105,7 +105,7 @@ def _correction_table(region: RegionSummary) -> TextTable:
         ("Any baseflow from the descriptors", as_factor(region.baseflow_factor)),
     ]
     caption = (
-        "The correction that the gauges call for at the site, and the least change of parameters that comes near it. "
+        "What the correction does to the site's peaks, and the factors on its parameters by which it does so. "
         "Only peaks are compared, so the gauges do not test volumes or timing."
     )
     return TextTable.of_facts(_SECTION, caption, facts)
