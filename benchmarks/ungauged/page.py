@@ -123,7 +123,7 @@ def sections(table, constants, constants_without, measured, correlogram):
     accuracy = f"""# Accuracy of ungauged floods
 
 `python -m benchmarks.ungauged` fits the constants of the [ungauged default](methods.md#the-ungauged-default) and writes
-this page, in about 11 minutes on two cores. It needs `HYDROSUITE_DATA`; [data.md](data.md) says who made the data.
+this page, in about 10 minutes on two cores. It needs `HYDROSUITE_DATA`; [data.md](data.md) says who made the data.
 
 Each cell has two figures: the median of simulated over observed floods, and the error factor, which is the exponential
 of the root mean square of that ratio's logarithm. About two catchments in three lie within the error factor.

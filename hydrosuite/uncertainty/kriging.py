@@ -22,7 +22,7 @@ class Correlogram(NamedTuple):
     permeability_range: float  # and over this one in the baseflow index
 
 
-FITTED_CORRELOGRAM = Correlogram(0.17, 0.62, 67.0, 7.9, 0.2)  # `python -m benchmarks.ungauged` finds these
+FITTED_CORRELOGRAM = Correlogram(0.206, 0.611, 62.8, 6.47, 0.205)  # `python -m benchmarks.ungauged` finds these
 _REGIONAL_RANGE_KM = 300.0  # this project's choice: about the breadth of a climate, and of a gauging authority
 # A gauge that differs from its neighbours by more standard deviations than this counts for less, as in Huber's method.
 OUTLYING_SCORE = 2.5

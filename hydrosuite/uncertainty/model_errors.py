@@ -36,9 +36,9 @@ class Measured(NamedTuple):
 # By what is known of the catchment. `python -m benchmarks.ungauged` finds them.
 MEASURED: dict[Knowledge, Measured] = {
     "rain and permeability": Measured(0.538, 0.368, 0.388, 0.436, 0.312),
-    "rain": Measured(0.431, 0.527, 0.634, 0.64, 0.519),
-    "curve number": Measured(0.576, 0.513, 0.66, 0.77, 0.544),
-    "tables": Measured(0.607, 0.536, 0.76, 0.809, 0.575),
+    "rain": Measured(0.416, 0.527, 0.634, 0.652, 0.575),
+    "curve number": Measured(0.579, 0.514, 0.659, 0.773, 0.59),
+    "tables": Measured(0.614, 0.534, 0.756, 0.812, 0.621),
 }
 # What the catchments of docs/ungauged-accuracy.md span, rounded. Only a handful are under 4 km².
 TESTED_RANGES = {
