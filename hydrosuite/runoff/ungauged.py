@@ -172,7 +172,7 @@ def _ground_storage_h(descriptors: Descriptors, lag_h: float, constants: Constan
 
 
 def _baseflow_m3s(descriptors: Descriptors, area_km2: float, constants: Constants) -> float:
-    """The baseflow in the flood season, from the rural land's annual runoff by the water balance of Pike (1964)."""
+    """The baseflow in the flood season, from the rural land's annual runoff by the Turc-Pike water balance."""
     rain_mm = descriptors.annual_rain_mm
     if rain_mm is None or descriptors.baseflow_index is None:
         return 0.0

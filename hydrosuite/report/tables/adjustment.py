@@ -94,7 +94,7 @@ def _caption(adjustment: AdjustmentSummary) -> str:
     """How to read the table; and what all terms do together, if the effect of each is known."""
     sentences = ["Each row has the parameters once its term is added to those above, and the last made the floods."]
     if adjustment.level == "all":
-        sentences.append("The general adjustment of losses and valley storage needs no descriptor.")
+        sentences.append("Valley storage needs no descriptor.")
     common = [step.peak_ratio_T2 for step in adjustment.steps if step.peak_ratio_T2 is not None]
     rare = [step.peak_ratio_T100 for step in adjustment.steps if step.peak_ratio_T100 is not None]
     if common:
