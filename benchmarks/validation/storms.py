@@ -24,11 +24,11 @@ def ratio_rows(name, record, generators, durations_h):
         }
 
 
-def peaks_m3s(scratch, rainfall, seed=1):
+def peaks_m3s(scratch, rainfall, seed=1, **descriptors):
     """The 10- and 100-year peaks of the example catchment."""
     options = {"design": {"return_periods": [10, 100]}, "uncertainty": {"bounds": False}, "seed": seed}
     return (
-        run_study(scratch / "storms", catchment=MAPPED, rainfall=rainfall, **options)
+        run_study(scratch / "storms", catchment=MAPPED | descriptors, rainfall=rainfall, **options)
         .table("frequency")
         .peak_m3s.to_numpy()
     )
@@ -98,7 +98,9 @@ def sections(scratch):
     for name, keys in gauged.RAIN_RECORDS.items():
         rows += ratio_rows(name, read_rain(**keys), ("observed", "beta", "paper"), hourly)
         seeds = np.array([peaks_m3s(scratch, {"record": keys}, seed) for seed in range(1, 7)])
-        idf = peaks_m3s(scratch, {"idf": gauged.idf_table(scratch / "idf.csv", keys)}) / seeds[0]
+        table = gauged.idf_table(scratch / "idf.csv", keys)
+        annual_rain_mm = fit_storm_model(read_rain(**keys)).annual_rain_mm
+        idf = peaks_m3s(scratch, {"idf": table}, annual_rain_mm=annual_rain_mm) / seeds[0]
         scatter = seeds[:, 1].std(ddof=1) / seeds[:, 1].mean()
         peaks.append(
             {"Gauge": name, "IDF over record, 10 years": idf[0], "100 years": idf[1], "Scatter": f"{scatter:.2%}"}
@@ -123,8 +125,8 @@ duration.
 
 {markdown(long_rows())}
 
-Flood peaks of the example catchment from the IDF table of each gauge, over those from its record; and the standard
-deviation of the 100-year peak between six seeds.
+Flood peaks of the example catchment from the IDF table and annual rain of each gauge, over those from its record; and
+the standard deviation of the 100-year peak between six seeds.
 
 {markdown(peaks)}
 
