@@ -9,16 +9,20 @@ from scipy import special
 
 from hydrosuite import checks
 from hydrosuite.arrays import Floats
+from hydrosuite.errors import InputError
 from hydrosuite.floods.peak_volume import FloodModel
+from hydrosuite.floods.sample import Floods
 from hydrosuite.runoff.catchment_model import CatchmentModel
 from hydrosuite.runoff.descriptors import GROUND_KEYS
 from hydrosuite.runoff.parameter_sets import ParameterSets
 from hydrosuite.runoff.ungauged import usable_descriptors
-from hydrosuite.uncertainty.curves import PERIODS_Y, model_curves
+from hydrosuite.uncertainty.curves import PERIODS_Y, model_curves, sample_curves
 from hydrosuite.uncertainty.replicates import ReplicateCurves
+from hydrosuite.units import M2_PER_KM2, MM_PER_M
 
 INDEX_PERIODS_Y = (2.0, 100.0)  # the "common" and the "rare" flood, at which errors are measured
 Knowledge = Literal["rain and permeability", "rain", "curve number", "tables"]
+_RAIN_ALLOWANCE = 1.25  # this project's choice: by about this much, a design rain may be too low
 _RETENTION_SETS = 12  # each routes a thousand storms; the errors of the flow fill the gaps between them
 _LEAST_REPLICATES = 1200  # so that a 5 % quantile is within about 1 % of the distribution's
 
@@ -126,13 +130,17 @@ class ModelErrors:
         measured = MEASURED[knowledge(checks.instance(model, "model", CatchmentModel, "`CatchmentModel.of`"))]
         return cls(measured.retention, measured.common_flow, measured.rare_flow)
 
-    def replicates(self, model: FloodModel) -> ReplicateCurves:
+    def replicates(
+        self, model: FloodModel, floods: Floods | None = None, area_km2: float | None = None
+    ) -> ReplicateCurves:
         """A model's curves under the errors of the flow alone. That of the retention needs `storm_replicates`.
 
         Parameters
         ----------
         model
             The fitted floods.
+        floods, area_km2
+            Those from `simulate_floods`, and their catchment's area. With both, no volume is far beyond the rain's.
 
         Returns
         -------
@@ -140,7 +148,19 @@ class ModelErrors:
             With the one source "runoff".
         """
         central = model_curves(checks.instance(model, "model", FloodModel, "`fit_flood_model`"))
-        return with_flow_errors(ReplicateCurves(central, {"runoff": central[None]}), self)
+        ceiling = np.full(central.shape, np.inf)
+        if floods is not None or area_km2 is not None:
+            if floods is None or area_km2 is None or "rain_mm" not in getattr(floods, "table", ()):
+                raise InputError("Give `floods` from `simulate_floods` and their `area_km2` together, or neither.")
+            ceiling = rain_ceiling(floods, checks.number(area_km2, "area_km2", above=0) * M2_PER_KM2 / MM_PER_M)
+        return with_flow_errors(ReplicateCurves(central, {"runoff": central[None]}), self, ceiling)
+
+
+def rain_ceiling(floods: Floods, m3_per_mm: float) -> Floats:
+    """Curves that no error of the runoff can pass: none for the peak, and for the volume all of the storms' rain."""
+    weights = floods.table.weight.to_numpy()[None] * (floods.events_per_year or 1)
+    (rain_mm,) = sample_curves(floods.table.rain_mm.to_numpy()[None], weights, floods.events_per_year is not None)[0]
+    return np.array([np.full(rain_mm.shape, np.inf), _RAIN_ALLOWANCE * rain_mm * m3_per_mm])
 
 
 def retention_sets(errors: ModelErrors) -> ParameterSets:
@@ -149,13 +169,13 @@ def retention_sets(errors: ModelErrors) -> ParameterSets:
     return ParameterSets(retention_factor=np.exp(errors.retention_log_sd * scores / scores.std()))
 
 
-def with_flow_errors(replicates: ReplicateCurves, errors: ModelErrors) -> ReplicateCurves:
-    """The replicates of the runoff, and of all sources at once, each multiplied by the errors of the flow."""
+def with_flow_errors(replicates: ReplicateCurves, errors: ModelErrors, ceiling: Floats) -> ReplicateCurves:
+    """The replicates of the runoff, and of all sources at once, multiplied by the flow's errors up to a ceiling."""
     log_sd = np.hypot.outer([0.0, errors.volume_log_sd], flow_log_sd(errors))  # as (peak or volume, period)
     return replace(
         replicates,
-        sources=replicates.sources | {"runoff": _scattered(replicates.sources["runoff"], log_sd)},
-        combined=None if replicates.combined is None else _scattered(replicates.combined, log_sd),
+        sources=replicates.sources | {"runoff": _scattered(replicates.sources["runoff"], log_sd, ceiling)},
+        combined=None if replicates.combined is None else _scattered(replicates.combined, log_sd, ceiling),
         baseflow_log_sd=errors.common_log_sd,
     )
 
@@ -170,11 +190,12 @@ def flow_log_sd(errors: ModelErrors) -> Floats:
     return np.sqrt(errors.common_log_sd**2 + added_variance * rarity**2)
 
 
-def _scattered(curves: Floats, log_sd: Floats) -> Floats:
+def _scattered(curves: Floats, log_sd: Floats, ceiling: Floats) -> Floats:
     """Copies of some replicate curves, each times a lognormal factor with the same normal score at every period.
 
-    Multiples of the golden ratio give the copies of each curve, and all copies together, evenly spread scores.
+    Multiples of the golden ratio give the copies of each curve, and all copies together, evenly spread scores. No
+    factor takes a curve above the ceiling, though one that is above it already stays there.
     """
     copies = curves.repeat(-(-_LEAST_REPLICATES // len(curves)), axis=0)
     probability = (np.arange(len(copies)) + 0.5) * (np.sqrt(5) - 1) / 2 % 1
-    return copies * np.exp(special.ndtri(probability)[:, None, None] * log_sd)
+    return np.minimum(copies * np.exp(special.ndtri(probability)[:, None, None] * log_sd), np.maximum(ceiling, copies))

@@ -20,7 +20,7 @@ from hydrosuite.runoff.parameter_sets import ParameterSets
 from hydrosuite.stats.samples import systematic_resample
 from hydrosuite.stats.sampling import importance_probabilities
 from hydrosuite.uncertainty.curves import PEAK, VOLUME, sample_curves, scale_by_replicate
-from hydrosuite.uncertainty.model_errors import ModelErrors, retention_sets, with_flow_errors
+from hydrosuite.uncertainty.model_errors import ModelErrors, rain_ceiling, retention_sets, with_flow_errors
 from hydrosuite.uncertainty.parameters import uncalibrated_sets
 from hydrosuite.uncertainty.replicates import ReplicateCurves
 
@@ -30,6 +30,7 @@ _REWEIGHTED_STORMS = 4096  # the first 2ⁿ storms of a Sobol sequence are a bal
 _REROUTED_STORMS = 1024  # drawn from those, and routed again under each parameter set
 _PAIRINGS = 4  # each parameter set is paired with one record in this many
 _FLASHY_FACTOR = 1 / 3  # on the travel times and the retention: the low end of their default ranges
+_LOSSLESS_FACTOR = 1e-9  # on the retention
 _SAME_FLOOD = 1e-3  # a flood that is routed again may differ by this share, which would move no bound that matters
 
 
@@ -126,7 +127,17 @@ def storm_replicates(
     flashy = ParameterSets(retention_factor=wetness * _FLASHY_FACTOR, time_factor=_FLASHY_FACTOR)
     (flashy_sizes,) = flood_sizes(response, first_storms.scaled(depth_factor), [flashy])
     replicates = reweighted_replicates(floods, np.array(weights), reroute, flashy_sizes[PEAK])
-    return with_flow_errors(replicates, parameter_sets) if isinstance(parameter_sets, ModelErrors) else replicates
+    if not isinstance(parameter_sets, ModelErrors):
+        return replicates
+    return with_flow_errors(replicates, parameter_sets, rain_ceiling(floods, _m3_per_mm(response, storms)))
+
+
+def _m3_per_mm(model: StormResponse, storms: Storms) -> float:
+    """The volume of a millimetre of rain on a model's catchment, found by routing the deepest storm with no losses."""
+    deepest = storms.take(np.array([storms.depth_mm.argmax()]))
+    with notes.discard(because="this flood only measures the area"):
+        (sizes,) = flood_sizes(model, deepest, [ParameterSets(retention_factor=_LOSSLESS_FACTOR)])
+    return float(sizes[VOLUME, 0] / deepest.depth_mm[0])
 
 
 def reweighted_replicates(

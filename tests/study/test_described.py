@@ -214,3 +214,11 @@ def test_a_scenario_that_raises_the_curve_number_is_asked_for_its_towns(home, ch
 def test_a_catchment_outside_the_tested_range_does_not_get_the_narrowest_errors(home):
     inside, outside = (source_of(home, BROOK | PLACE | {"baseflow_index": index}).model for index in (0.4, 0.1))
     assert model_errors.ModelErrors.of(outside).rare_log_sd > model_errors.ModelErrors.of(inside).rare_log_sd
+
+
+def test_no_upper_bound_on_the_volume_is_far_beyond_all_of_the_rain(home):
+    results = run_study(home, catchment=BROOK | {"curve_number": 90}, rainfall=HOURLY, **QUICK)
+    rain_m3 = np.multiply(LAW["a"], BROOK["area_km2"] * 1000)
+    table = results.table("frequency")
+    np.testing.assert_allclose(table.volume_upper_m3, 1.25 * rain_m3, rtol=0.05)
+    assert (table.peak_upper_m3s > 2 * table.peak_m3s).all()

@@ -46,7 +46,10 @@ def floods_of_storms(
 
     def make_replicates(flood_model: FloodModel) -> ReplicateCurves:
         """The curves that bound the floods. A baseflow that the study gives is taken as known."""
-        replicates = evidence.replicates(flood_model) if isinstance(evidence, ModelErrors) else rerouted(evidence)
+        if isinstance(evidence, ModelErrors):
+            replicates = evidence.replicates(flood_model, floods, model.catchment.area_km2)
+        else:
+            replicates = rerouted(evidence)
         return replicates if study.runoff.baseflow_m3s is None else replace(replicates, baseflow_log_sd=0.0)
 
     def rerouted(calibration: Calibration | None) -> ReplicateCurves:
